@@ -1,0 +1,52 @@
+/** A seeded generator (sfc32), so that a seed repeats a workload or a fault. Not for keys. */
+export class Random {
+  private a: number;
+  private b = 0x9e3779b9;
+  private c = 0x243f6a88;
+  private d = 1;
+
+  constructor(seed: string | number) {
+    this.a = 0;
+    for (const character of String(seed)) {
+      this.a ^= character.codePointAt(0) ?? 0;
+      for (let i = 0; i < 4; i++) this.uint32();
+    }
+    for (let i = 0; i < 12; i++) this.uint32();
+  }
+
+  uint32(): number {
+    const next = (this.a + this.b + this.d) | 0;
+    this.d = (this.d + 1) | 0;
+    this.a = this.b ^ (this.b >>> 9);
+    this.b = (this.c + (this.c << 3)) | 0;
+    this.c = (((this.c << 21) | (this.c >>> 11)) + next) | 0;
+    return next >>> 0;
+  }
+
+  /** Uniform in [0, 1). */
+  fraction(): number {
+    return this.uint32() / 2 ** 32;
+  }
+
+  /** A whole number in [0, limit). */
+  index(limit: number): number {
+    return Math.floor(this.fraction() * limit);
+  }
+
+  /** Uniform in [0, 2^count). */
+  bits(count: number): bigint {
+    let digits = "0x0";
+    for (let i = 0; i < count; i += 32) digits += this.uint32().toString(16).padStart(8, "0");
+    return BigInt.asUintN(count, BigInt(digits));
+  }
+
+  /** A number of exactly `count` bits: the top one is set. */
+  fullBits(count: number): bigint {
+    return count === 0 ? 0n : this.bits(count - 1) | (1n << BigInt(count - 1));
+  }
+
+  /** In [0, limit). The 64 spare bits make the bias negligible. */
+  below(limit: bigint): bigint {
+    return this.bits(4 * limit.toString(16).length + 64) % limit;
+  }
+}
