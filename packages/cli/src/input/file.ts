@@ -1,0 +1,48 @@
+import { createReadStream } from "node:fs";
+import { InputError } from "@systole/rns";
+import { printable } from "./quote.ts";
+
+const CAUSES: Readonly<Record<string, string>> = {
+  ENOENT: "there is no such file. Check the path",
+  ENOTDIR: "there is no such file. Check the path",
+  EISDIR: "it is a folder. Name a file in it",
+  EACCES: "permission is denied. Check who may read it",
+};
+
+/** What messages call a path, where `-` is standard input. */
+export function sourceName(path: string): string {
+  return path === "-" ? "standard input" : printable(path);
+}
+
+/** The bytes of a file, or of standard input for `-`, as they arrive. */
+export async function* readChunks(path: string): AsyncGenerator<Uint8Array> {
+  try {
+    yield* path === "-" ? process.stdin : createReadStream(path);
+  } catch (error) {
+    const { code = "", message } = error as NodeJS.ErrnoException;
+    throw new InputError(`Cannot read ${sourceName(path)}: ${CAUSES[code] ?? printable(message)}.`);
+  }
+}
+
+/** The start of a file: all of it, or `limitBytes` + 1 bytes to show that there is more. */
+export async function readUpTo(path: string, limitBytes: number): Promise<Buffer> {
+  const chunks: Uint8Array[] = [];
+  let sizeBytes = 0;
+  for await (const chunk of readChunks(path)) {
+    chunks.push(chunk);
+    sizeBytes += chunk.length;
+    if (sizeBytes > limitBytes) break;
+  }
+  return Buffer.concat(chunks, Math.min(sizeBytes, limitBytes + 1));
+}
+
+/** A whole file of a kind that is never large, such as "a key". */
+export async function readSmallFile(path: string, kind: string): Promise<Buffer> {
+  const bytes = await readUpTo(path, 2 ** 20);
+  if (bytes.length > 2 ** 20) {
+    throw new InputError(
+      `${sourceName(path)} is larger than 1 MiB, the limit for ${kind}. Check that it is the right file.`,
+    );
+  }
+  return bytes;
+}
