@@ -24,11 +24,11 @@ export async function* readChunks(path: string): AsyncGenerator<Uint8Array> {
   }
 }
 
-/** The start of a file: all of it, or `limitBytes` + 1 bytes to show that there is more. */
-export async function readUpTo(path: string, limitBytes: number): Promise<Buffer> {
+/** The start of a stream: all of it, or `limitBytes` + 1 bytes to show that there is more. */
+export async function collect(source: AsyncIterable<Uint8Array>, limitBytes: number): Promise<Buffer> {
   const chunks: Uint8Array[] = [];
   let sizeBytes = 0;
-  for await (const chunk of readChunks(path)) {
+  for await (const chunk of source) {
     chunks.push(chunk);
     sizeBytes += chunk.length;
     if (sizeBytes > limitBytes) break;
@@ -38,7 +38,7 @@ export async function readUpTo(path: string, limitBytes: number): Promise<Buffer
 
 /** A whole file of a kind that is never large, such as "a key". */
 export async function readSmallFile(path: string, kind: string): Promise<Buffer> {
-  const bytes = await readUpTo(path, 2 ** 20);
+  const bytes = await collect(readChunks(path), 2 ** 20);
   if (bytes.length > 2 ** 20) {
     throw new InputError(
       `${sourceName(path)} is larger than 1 MiB, the limit for ${kind}. Check that it is the right file.`,
