@@ -18,15 +18,18 @@ export function createBase(moduli: readonly bigint[]): Base {
   return { moduli, range, cofactors, inverses: moduli.map((m, i) => invert(cofactors[i], m)) };
 }
 
-/** x mod each modulus. Eight moduli at a time share the one long division. */
+/** A function from x to its residues. Eight moduli at a time share one long division. */
+export function residueConverter(moduli: readonly bigint[]): (x: bigint) => bigint[] {
+  const groups: bigint[] = [];
+  for (let i = 0; i < moduli.length; i += 8) groups.push(product(moduli.slice(i, i + 8)));
+  return (x) => {
+    const short = groups.map((group) => mod(x, group));
+    return moduli.map((m, i) => short[i >> 3] % m);
+  };
+}
+
 export function toResidues(x: bigint, moduli: readonly bigint[]): bigint[] {
-  const residues: bigint[] = [];
-  for (let i = 0; i < moduli.length; i += 8) {
-    const group = moduli.slice(i, i + 8);
-    const short = mod(x, product(group));
-    for (const m of group) residues.push(short % m);
-  }
-  return residues;
+  return residueConverter(moduli)(x);
 }
 
 /** γ_i = x_i · D_i⁻¹ mod m_i, so that x = Σ γ_i·D_i − α·D for an integer 0 ≤ α < N. */

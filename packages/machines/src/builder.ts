@@ -1,0 +1,103 @@
+import type { WordBytes } from "@systole/kernel";
+import { invariant } from "@systole/rns";
+import {
+  type Block,
+  type Field,
+  type Link,
+  linkBits,
+  linkWords,
+  type Netlist,
+  type Stage,
+  type Wire,
+} from "./netlist.ts";
+
+export interface LinkCost {
+  readonly latencyPs: number;
+  /** Infinity for a link as wide as its value. */
+  readonly bitsPerSecond: number;
+}
+
+export const FREE: LinkCost = { latencyPs: 0, bitsPerSecond: Number.POSITIVE_INFINITY };
+
+export interface WireSpec {
+  /** Defaults to the link's name. A writer's links that name one wire share it. */
+  readonly name?: string;
+  readonly group: string;
+  readonly cost: LinkCost;
+  /** A bus is held until the transfer arrives; a point-to-point wire only while it is sent. */
+  readonly bus?: boolean;
+}
+
+export type StageSpec = Pick<Stage, "operation" | "label"> & Partial<Stage>;
+
+interface Draft {
+  readonly name: string;
+  readonly channels: readonly number[];
+  readonly stages: Stage[];
+  readonly wires: string[];
+}
+
+type DraftBlock = Block & { readonly components: number[]; readonly probes: Record<string, number> };
+
+/** Hands out ids and works out wire timings, so that a machine's file says only what connects. */
+export class NetlistBuilder {
+  private readonly blocks: DraftBlock[] = [];
+  private readonly drafts: Draft[] = [];
+  private readonly links: Link[] = [];
+
+  block(name: string, row: number, column: number, array = 0): DraftBlock {
+    const block = { name, array, row, column, components: [], probes: {} };
+    this.blocks.push(block);
+    return block;
+  }
+
+  /** A new component inside each of `blocks`. */
+  component(name: string, blocks: readonly Pick<DraftBlock, "components">[], channels: readonly number[] = []): number {
+    const id = this.drafts.push({ name, channels, stages: [], wires: [] }) - 1;
+    for (const block of blocks) block.components.push(id);
+    return id;
+  }
+
+  /** Without `wire`, the link stays inside its block. */
+  link(name: string, writer: number, fields: readonly Field[], wire?: WireSpec): number {
+    const id = this.links.length;
+    this.links.push({
+      id,
+      name,
+      writer,
+      fields,
+      wire: wire ? this.wire(wire.name ?? name, writer, fields, wire) : null,
+    });
+    return id;
+  }
+
+  /** Stages fire in the order in which they are added. */
+  stage(component: number, stage: StageSpec): void {
+    this.drafts[component].stages.push({ args: [], inputs: [], outputs: [], delayPs: 0, phase: 0, ...stage });
+  }
+
+  /** Adds a stage that passes `input` on unchanged, and returns the new link. */
+  relay(component: number, input: number, name: string, wire: WireSpec, phase = 0): number {
+    const output = this.link(name, component, this.links[input].fields, wire);
+    const args = [linkWords(this.links[input])];
+    this.stage(component, { operation: "relay", label: "switch", args, inputs: [input], outputs: [output], phase });
+    return output;
+  }
+
+  build(wordBytes: WordBytes, ways = 1): Netlist {
+    const copies = this.drafts.map(() => 0);
+    for (const block of this.blocks) for (const id of block.components) copies[id]++;
+    for (const link of this.links) invariant(!link.wire || copies[link.writer] === 1, `${link.name} has one writer`);
+    invariant(new Set(this.links.map((link) => link.name)).size === this.links.length, "link names are unique");
+    const components = this.drafts.map(({ wires, ...draft }, id) => ({ id, ...draft, ports: wires.length }));
+    return { wordBytes, ways, blocks: this.blocks, components, links: this.links };
+  }
+
+  private wire(name: string, writer: number, fields: readonly Field[], { group, cost, bus }: WireSpec): Wire {
+    const { wires } = this.drafts[writer];
+    if (!wires.includes(name)) wires.push(name);
+    const serialPs = Math.ceil((linkBits({ fields }) * 1e12) / cost.bitsPerSecond);
+    const holdPs = serialPs + (bus ? cost.latencyPs : 0);
+    return { name, group, port: wires.indexOf(name), latencyPs: cost.latencyPs, serialPs, holdPs };
+  }
+}

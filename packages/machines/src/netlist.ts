@@ -1,0 +1,98 @@
+import type { WordBytes } from "@systole/kernel";
+
+/**
+ * A machine as plain data. Work advances in steps: in each, every stage of the step's phase
+ * fires once, in its component's order, and puts one frame on each of its outputs. A step's
+ * stages form an acyclic graph, and only registers carry values from one step to the next.
+ */
+export interface Netlist {
+  readonly wordBytes: WordBytes;
+  /** Arrays that reduce side by side. A step's reductions are dealt out among them. */
+  readonly ways: number;
+  readonly blocks: readonly Block[];
+  readonly components: readonly Component[];
+  readonly links: readonly Link[];
+}
+
+/** The unit of placement: a host plays whole blocks. */
+export interface Block {
+  readonly name: string;
+  readonly array: number;
+  readonly row: number;
+  readonly column: number;
+  /**
+   * A component that several blocks list is replicated: each has its own copy on the chip, but
+   * the copies compute the same values, so a host runs one for all the blocks it plays.
+   */
+  readonly components: readonly number[];
+  /** The links to look at for this block's values, by name. `--wires` records `z`. */
+  readonly probes: Readonly<Record<string, number>>;
+}
+
+export interface Component {
+  readonly id: number;
+  readonly name: string;
+  /** The channels for which it holds the program's registers. Its ROM then has their `moduli`. */
+  readonly channels: readonly number[];
+  readonly stages: readonly Stage[];
+  /** How many wires it drives. */
+  readonly ports: number;
+}
+
+export interface Stage {
+  /** A name in `OPERATIONS`. */
+  readonly operation: string;
+  readonly args: readonly number[];
+  /** The hardware that takes the time, as the verdict names it. */
+  readonly label: string;
+  readonly inputs: readonly number[];
+  readonly outputs: readonly number[];
+  readonly delayPs: number;
+  /** The stage fires only in steps of this phase. A plain multiplication is phase 0. */
+  readonly phase: number;
+  /** Set on the stage that runs a step's channel-local instructions: what one of each takes. */
+  readonly local?: { readonly multiplyPs: number; readonly addPs: number };
+  /** A step's result is ready when the last stage with this mark is done. */
+  readonly result?: boolean;
+}
+
+export interface Field {
+  readonly name: string;
+  readonly words: number;
+  readonly wordBits: number;
+}
+
+/** One value a step, from one writer to any number of readers. */
+export interface Link {
+  readonly id: number;
+  /** Unique, and safe in a NATS subject. */
+  readonly name: string;
+  readonly writer: number;
+  readonly fields: readonly Field[];
+  /** Null inside a block, where a value costs nothing and is never a message. */
+  readonly wire: Wire | null;
+}
+
+/** The physical connection under a link. Links that share a wire take turns on it. */
+export interface Wire {
+  readonly name: string;
+  /** The critical path is split by these: "column", "feedback" and so on. */
+  readonly group: string;
+  /** Which of the writer's wires this is. */
+  readonly port: number;
+  readonly latencyPs: number;
+  readonly serialPs: number;
+  /** How long a transfer keeps the next one waiting. */
+  readonly holdPs: number;
+}
+
+/** A component's constants, by table name. */
+export type Rom = Readonly<Record<string, BigUint64Array>>;
+
+export function linkWords(link: Pick<Link, "fields">): number {
+  return link.fields.reduce((sum, field) => sum + field.words, 0);
+}
+
+export function linkBits(link: Pick<Link, "fields">): number {
+  return link.fields.reduce((sum, field) => sum + field.words * field.wordBits, 0);
+}

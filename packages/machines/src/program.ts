@@ -1,0 +1,74 @@
+/** A register; or, where lanes differ, one register for each value of the lane's control byte. */
+export type Operand = number | readonly number[];
+
+/** Arithmetic within each channel: no reduction, so no communication. */
+export interface Instruction {
+  readonly op: "multiply" | "add" | "subtract";
+  readonly to: number;
+  readonly a: number;
+  readonly b: number;
+}
+
+/** to ← a·b reduced by the machine, or a alone when b is null. */
+export interface Reduction {
+  readonly a: Operand;
+  readonly b: Operand | null;
+  readonly to: Operand;
+}
+
+/** One step: `local` in order, then the reductions, which all read before any of them writes. */
+export interface Body {
+  readonly phase: number;
+  readonly local: readonly Instruction[];
+  readonly reductions: readonly Reduction[];
+}
+
+/** What the blocks are told to do. Every lane takes the same steps. */
+export interface Program {
+  readonly registers: number;
+  readonly bodies: readonly Body[];
+  /** The body of each step. */
+  readonly schedule: readonly number[];
+  /** One byte a lane, step after step. Empty when no operand depends on it. */
+  readonly control: Uint8Array;
+  /** The registers that hold the answers after the last step. */
+  readonly outputs: readonly number[];
+}
+
+/** A program with its data: one batch of lanes on one modulus. */
+export interface Job {
+  readonly program: Program;
+  readonly lanes: number;
+  /** The first registers' contents: one value for all lanes, or one for each. The rest are 0. */
+  readonly inputs: readonly (bigint | readonly bigint[])[];
+  /** The steps that each lane needs. In later ones it idles while longer lanes finish. */
+  readonly laneSteps: readonly number[];
+  /** The modular multiplications that the lanes need; idle steps don't count. */
+  readonly multiplications: number;
+}
+
+/** All that chip time depends on in a step. */
+export interface StepShape {
+  readonly phase: number;
+  /** Values that follow each other over every link, in one frame. */
+  readonly slots: number;
+  readonly multiplies: number;
+  readonly adds: number;
+}
+
+export const ONE_MULTIPLICATION: StepShape = { phase: 0, slots: 1, multiplies: 0, adds: 0 };
+
+export function stepShape({ phase, local, reductions }: Body, ways: number): StepShape {
+  const multiplies = local.filter((instruction) => instruction.op === "multiply").length;
+  return {
+    phase,
+    slots: Math.max(1, Math.ceil(reductions.length / ways)),
+    multiplies,
+    adds: local.length - multiplies,
+  };
+}
+
+/** The register that `operand` names for a lane whose control byte is `control`. */
+export function chosenRegister(operand: Operand, control: number): number {
+  return typeof operand === "number" ? operand : operand[control];
+}

@@ -1,0 +1,104 @@
+import { createBase, fromResidues, hex, kongBound, proveSor, residueConverter, type SorDesign } from "@systole/rns";
+import { arithmeticJob } from "../exponentiation.ts";
+import type { Architecture, Machine, MachineOptions } from "../machine.ts";
+import { KONG_VIRTEX5, type TimingProfile } from "../timing-profile.ts";
+import { buildArray, chain, tree } from "./array.ts";
+import { chooseDesign, nearestProven } from "./design.ts";
+import { explainSor } from "./explain.ts";
+import { alphaSumBits, channelGroups, SorLayout, type SorNetlist } from "./layout.ts";
+import { SOR_PRESETS } from "./presets.ts";
+import { sorRoms } from "./rom.ts";
+import { buildRow } from "./row.ts";
+
+function once<T>(make: () => T): () => T {
+  let made: T | undefined;
+  return () => {
+    made ??= make();
+    return made;
+  };
+}
+
+function notes(design: SorDesign, blockChannels: number, options: MachineOptions, timing: TimingProfile): string[] {
+  const found: string[] = [];
+  const { measuredOn: shape } = timing;
+  if (shape && (shape.width !== design.width || shape.blockChannels !== blockChannels)) {
+    found.push(
+      `The delays of ${timing.name} were measured on a block of ${shape.blockChannels} × ${shape.width}-bit channels, ` +
+        `not ${blockChannels} × ${design.width}-bit; --timing sets your own.`,
+    );
+  }
+  if (options.schedule === "right-to-left") {
+    found.push("Right-to-left squares and multiplies side by side on two arrays, so it takes twice the hardware.");
+  }
+  if (options.topology === "row" && options.feedback !== "ideal") {
+    found.push("A row's elements keep their own results, so --feedback has no effect.");
+  }
+  return found;
+}
+
+function plan(options: MachineOptions & { readonly bits: number }): Machine {
+  const { design, blockChannels } = chooseDesign(options);
+  const { topology, feedback } = options;
+  const timing = options.timing ?? KONG_VIRTEX5;
+  const n = design.moduli.length;
+  const groups = channelGroups(n, blockChannels);
+  const k = groups.length;
+  const rows = topology === "row" ? 1 : k;
+  const arrays = options.schedule === "right-to-left" ? 2 : 1;
+  const conditions = proveSor(design, options.demand);
+  const proven = conditions.every((condition) => condition.holds);
+  const build = (shape: MachineOptions["topology"]): SorNetlist => {
+    const layout = new SorLayout(design, blockChannels, arrays, options, timing);
+    return shape === "row" ? buildRow(layout) : buildArray(layout, shape === "tree" ? tree : chain);
+  };
+  const built = once(() => build(topology));
+  const base = once(() => createBase(design.moduli));
+  const meshLinks =
+    feedback !== "mesh" || topology === "row" ? 0 : options.meshRouting === "xy" ? k ** 3 / 2 : 2 * k * k;
+  // Every block's own D_i⁻¹, the N × N terms, and N + 1 corrections for each channel.
+  const romWords = (topology === "row" ? n : k * n) + n * n + (n + 1) * n;
+  const machine: Machine = {
+    description: {
+      arch: "sor",
+      preset: options.preset ?? null,
+      bits: design.bits,
+      width: design.width,
+      channels: n,
+      blockChannels,
+      rows,
+      columns: k,
+      arrays,
+      blocks: arrays * rows * k,
+      moduli: design.moduli.map(hex),
+      alphaBits: design.alphaBits,
+      delta: design.delta,
+      proven,
+      conditions,
+      kongBound: kongBound(design),
+      topology,
+      feedback: topology === "row" ? "none" : feedback,
+      romBits: arrays * romWords * design.width,
+      linkBits: groups[0].length * design.width + (topology === "row" ? 0 : alphaSumBits(design)),
+      timingProfile: timing.name,
+      notes: notes(design, blockChannels, options, timing),
+    },
+    remedy: proven ? undefined : nearestProven(design, blockChannels, options),
+    linkCount: arrays * (k * k + meshLinks),
+    netlist: () => built().netlist,
+    suits: () => true,
+    load: (modulus) => ({
+      machine,
+      modulus,
+      roms: sorRoms(built(), groups, design, base(), modulus),
+      job: (work) => arithmeticJob(work, options.schedule, 1n % modulus),
+      toChannels: residueConverter(design.moduli),
+      fromChannels: (words) => fromResidues(words, base()) % modulus,
+      explain: (job, lane) => (proven ? undefined : explainSor(job, lane, modulus, design, base())),
+    }),
+    faster:
+      topology === "chain" && k > 3 ? { flag: "--topology tree", netlist: () => build("tree").netlist } : undefined,
+  };
+  return machine;
+}
+
+export const SOR: Architecture = { presets: SOR_PRESETS, plan };
