@@ -1,0 +1,90 @@
+import { availableParallelism, totalmem } from "node:os";
+import { ClusterError, frameHeaderBytes, type TransportName } from "@systole/fabric";
+import { MAX_ARENA_BYTES, planeBytes } from "@systole/kernel";
+import { linkWords, type Machine, type Netlist } from "@systole/machines";
+import { InputError } from "@systole/rns";
+
+export type HostCount = number | "per-block" | "auto";
+
+export interface Shape {
+  readonly hosts: HostCount;
+  readonly transport: TransportName;
+  readonly attach: boolean;
+}
+
+/** Above this many blocks, `auto` folds them onto one host a core. */
+export const AUTO_PER_BLOCK_LIMIT = 25;
+
+// Measured costs, rounded up: a lean host process; a host's share inside one process; and one
+// link's objects in the coordinator and in the hosts' batches.
+const PROCESS_BYTES = 14e6;
+const IN_PROCESS_HOST_BYTES = 0.5e6;
+const LINK_BYTES = 12e3;
+// Past this the netlist outgrows a JavaScript heap, whatever the machine has.
+const MAX_LINKS = 150_000;
+
+export function wantedHosts(blocks: number, { hosts, transport, attach }: Shape): number {
+  if (typeof hosts === "number") return Math.min(hosts, blocks);
+  if (hosts === "per-block" || attach) return blocks;
+  if (transport === "memory") return 1;
+  return blocks <= AUTO_PER_BLOCK_LIMIT ? blocks : Math.min(blocks, availableParallelism());
+}
+
+/** Four fifths of the machine's or the container's memory. */
+function usableBytes(): number {
+  return 0.8 * Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+}
+
+const gigabytes = (bytes: number): string => `${(bytes / 1e9).toFixed(1)} GB`;
+const count = (n: number): string => Math.round(n).toLocaleString("en-US");
+
+/** Refuses a machine that cannot fit, before anything is built or started. */
+export function checkFits(machine: Machine, shape: Shape, limitBytes = usableBytes()): void {
+  const { blocks, feedback } = machine.description;
+  const linkBytes = machine.linkCount * LINK_BYTES;
+  if (machine.linkCount > MAX_LINKS || linkBytes > limitBytes) {
+    const smaller =
+      feedback === "mesh" ? "--mesh-routing yx or --feedback bus" : "a larger --block-channels or --width";
+    throw new InputError(
+      `This machine has about ${count(machine.linkCount)} links, which need about ${gigabytes(linkBytes)}, and at most ` +
+        `${count(Math.min(MAX_LINKS, limitBytes / LINK_BYTES))} fit; use ${smaller}.`,
+    );
+  }
+  const hosts = shape.attach ? 0 : wantedHosts(blocks, shape);
+  const inProcess = shape.transport === "memory";
+  const neededBytes = linkBytes + hosts * (inProcess ? IN_PROCESS_HOST_BYTES : PROCESS_BYTES);
+  if (neededBytes > limitBytes) {
+    const fitting = Math.max(
+      1,
+      Math.floor((limitBytes - linkBytes) / (inProcess ? IN_PROCESS_HOST_BYTES : PROCESS_BYTES)),
+    );
+    throw new InputError(
+      `${count(hosts)} ${inProcess ? "hosts" : "host processes"} need about ${gigabytes(neededBytes)}, but this machine can spare ` +
+        `${gigabytes(limitBytes)}; use --hosts auto, or at most --hosts ${fitting}.`,
+    );
+  }
+}
+
+/** What a program asks of each lane. */
+export interface Footprint {
+  readonly registers: number;
+  readonly slots: number;
+  readonly steps: number;
+}
+
+/** The most lanes whose frames fit `maxPayload`, and whose state fits a share of a host's memory. */
+export function laneLimit(netlist: Netlist, { registers, slots, steps }: Footprint, maxPayload: number): number {
+  const { wordBytes, links, components } = netlist;
+  const words = slots * links.reduce((most, link) => Math.max(most, link.wire ? linkWords(link) : 0), 1);
+  const vectors = Math.floor((maxPayload - frameHeaderBytes(slots)) / words / 16);
+  if (vectors < 1) {
+    const needed = frameHeaderBytes(slots) + words * planeBytes(1, wordBytes);
+    throw new ClusterError(
+      `One lane needs frames of ${needed} bytes, but the broker's max_payload is ${maxPayload}; raise it.`,
+    );
+  }
+  const held = components.reduce((sum, { channels }) => sum + channels.length * (registers + 1 + 4 * slots), 0);
+  const laneBytes = held * wordBytes + steps;
+  // Several batches are in flight, and each one's state also crosses the broker in one burst.
+  return Math.max(1, Math.min((vectors * 16) / wordBytes, Math.floor(MAX_ARENA_BYTES / 64 / laneBytes)));
+}

@@ -1,0 +1,324 @@
+import { ClusterError, Messenger, type Transport } from "@systole/fabric";
+import type { Job, LoadedMachine, Machine } from "@systole/machines";
+import { InputError } from "@systole/rns";
+import { newId } from "../host/host.ts";
+import { type EmbeddedBroker, readBrokerCounters } from "../launch/broker.ts";
+import type { Launcher } from "../launch/launcher.ts";
+import { type Command, isId, type LinkFaults, type SignedReport, subjects } from "../protocol.ts";
+import { Batch, type BatchOptions, type BatchResult } from "./batch.ts";
+import { checkFits, type Footprint, laneLimit, type Shape, wantedHosts } from "./capacity.ts";
+import { Deployments, type Mailer } from "./deployments.ts";
+import { type Member, Roster } from "./roster.ts";
+import { type ClusterStatistics, hostStatistics, type Recovery } from "./statistics.ts";
+import { Watchdog } from "./watchdog.ts";
+
+export interface ClusterOptions extends Shape {
+  /** Steps between checkpoints; 0 for none, so that a recovery starts its batches again. */
+  readonly checkpointSteps?: number | undefined;
+  /** Left out, a run recovers for as long as it keeps making progress. */
+  readonly maxRecoveries?: number | undefined;
+  readonly hostTimeoutMs?: number | undefined;
+  /** How long to wait for a broker that has gone, or for a first host when attaching. */
+  readonly waitMs?: number | undefined;
+  readonly faults?: LinkFaults | undefined;
+  readonly monitorUrl?: string | undefined;
+  /** Gets sentences for the user, such as the cause of a recovery. */
+  readonly notify?: ((message: string) => void) | undefined;
+}
+
+/** What a cluster runs on. It takes all three over, and closes them. */
+export interface ClusterParts {
+  readonly transport: Transport;
+  readonly launcher?: Launcher | undefined;
+  readonly broker?: EmbeddedBroker | undefined;
+}
+
+const DEFAULT_CHECKPOINT_STEPS = 256;
+const DEFAULT_WAIT_MS = 8000;
+const MAX_FRUITLESS_RECOVERIES = 10;
+// Lets subscriptions spread between the servers of a NATS cluster.
+const CLUSTERED_SETTLE_MS = 20;
+
+/** The coordinator. It hands out blocks and batches, and is never on the path of a frame. */
+export class Cluster {
+  readonly id = newId();
+  readonly transport: Transport;
+  readonly broker: EmbeddedBroker | undefined;
+  private readonly options: ClusterOptions;
+  private readonly messenger: Messenger;
+  private readonly roster: Roster;
+  private readonly watchdog: Watchdog;
+  private readonly batches = new Set<Batch>();
+  private readonly recoveries: Recovery[] = [];
+  private deployments: Deployments;
+  private epoch = 0;
+  private lastId = 0;
+  /** Grows with everything that the coordinator sends or accepts, probes apart. */
+  private activity = 0;
+  private wanted = 0;
+  private links = 0;
+  private filling: Promise<void> = Promise.resolve();
+  private checkpointSteps: number;
+  private recovering = false;
+  private fruitless = 0;
+  private failure: Error | undefined;
+  private closing: Promise<void> | undefined;
+
+  constructor({ transport, launcher, broker }: ClusterParts, options: ClusterOptions) {
+    this.transport = transport;
+    this.broker = broker;
+    this.options = options;
+    this.checkpointSteps = this.fullCheckpointSteps;
+    this.messenger = new Messenger(transport);
+    this.deployments = this.noDeployments();
+    this.roster = new Roster({
+      messenger: this.messenger,
+      run: this.id,
+      brokerName: transport.name,
+      launcher,
+      notify: (message) => options.notify?.(message),
+      onLost: ({ name, launched }, how) => {
+        this.recover(`host ${name}${launched?.pid ? ` (pid ${launched.pid})` : ""} ${how}`);
+        this.watchdog.review();
+      },
+    });
+    this.watchdog = this.createWatchdog();
+    this.messenger.listen<SignedReport>(subjects.coordinator(this.id), (report) => this.onReport(report));
+    transport.subscribe(subjects.allHosts(this.id), () => this.watchdog.onEcho());
+    if (broker) broker.onExit = (how) => this.restartBroker(`the embedded broker died (${how})`);
+  }
+
+  /** Gets enough hosts for `machine`, and returns how many will play it. */
+  async prepare(machine: Machine): Promise<number> {
+    this.throwIfFailed();
+    checkFits(machine, this.options);
+    const wanted = wantedHosts(machine.description.blocks, this.options);
+    this.links = Math.max(this.links, machine.linkCount);
+    if (wanted > this.wanted) {
+      const least = this.options.hosts === "auto" ? 1 : wanted;
+      this.wanted = wanted;
+      this.filling = this.fill(least).catch((error) => this.fail(error));
+    }
+    await this.filling;
+    this.throwIfFailed();
+    return Math.min(wanted, this.roster.members.length);
+  }
+
+  laneLimit(machine: Machine, footprint: Footprint): number {
+    return laneLimit(machine.netlist(), footprint, this.transport.maxPayload);
+  }
+
+  /** Runs one batch to its end, through any recoveries. The caller bounds how many are in flight. */
+  async run(loaded: LoadedMachine, job: Job, options: BatchOptions = {}): Promise<BatchResult> {
+    await this.prepare(loaded.machine);
+    const batch = new Batch(loaded, job, options, this.mailer);
+    const { epoch } = this;
+    this.batches.add(batch);
+    try {
+      if (!this.recovering) this.start(batch);
+      const result = await batch.result;
+      if (epoch === this.epoch) this.checkpointSteps = Math.min(this.fullCheckpointSteps, 2 * this.checkpointSteps);
+      return result;
+    } finally {
+      this.batches.delete(batch);
+      if (batch.unfinished && batch.attempt) this.mailer.broadcast({ type: "drop", id: batch.attempt.id });
+    }
+  }
+
+  /** The totals as of the hosts' last answers. */
+  statistics(): ClusterStatistics {
+    const { roster, messenger, recoveries } = this;
+    return {
+      hosts: hostStatistics(roster),
+      controlMessages: messenger.published,
+      recoveries: [...recoveries],
+      broker: null,
+    };
+  }
+
+  /** Fresh totals, with the broker's own counters at the same moment. */
+  async measure(): Promise<ClusterStatistics> {
+    if (this.failure) return this.statistics();
+    const monitorUrl = this.broker?.monitorUrl ?? this.options.monitorUrl;
+    return this.watchdog.whileStill(async () => ({
+      ...this.statistics(),
+      broker: monitorUrl ? await readBrokerCounters(monitorUrl) : null,
+    }));
+  }
+
+  /** Rejects the batches in flight with `reason`, and leaves no process behind. */
+  close(reason: Error = new ClusterError("The cluster was closed; open another.")): Promise<void> {
+    this.closing ??= (async () => {
+      this.mailer.broadcast({ type: "release" });
+      this.fail(reason);
+      await Promise.all([this.roster.close(), this.transport.close()]);
+      await this.broker?.close();
+    })();
+    return this.closing;
+  }
+
+  private get fullCheckpointSteps(): number {
+    return (this.options.checkpointSteps ?? DEFAULT_CHECKPOINT_STEPS) || 2 ** 30;
+  }
+
+  private readonly mailer: Mailer = {
+    nextId: () => ++this.lastId,
+    send: (member, command) => this.post(subjects.host(this.id, member.id), command),
+    broadcast: (command) => this.post(subjects.allHosts(this.id), command),
+  };
+
+  private post(subject: string, command: Command): void {
+    if (command.type !== "probe") this.activity++;
+    this.messenger.send(subject, { ...command, epoch: this.epoch });
+  }
+
+  private noDeployments(): Deployments {
+    const { transport, faults } = this.options;
+    // In memory, links must be messages for there to be anything to lose or delay.
+    return new Deployments(this.mailer, transport === "hybrid" || (transport === "memory" && !faults), faults);
+  }
+
+  private createWatchdog(): Watchdog {
+    const { transport, roster, options } = this;
+    // Hosts that share a few cores take turns, and a large netlist takes a while to set up.
+    const loadMs = (): number => 100 * Math.max(0, roster.members.length - 8) + this.links / 2;
+    const hostTimeoutMs = (): number => options.hostTimeoutMs ?? 4000 + loadMs();
+    const brokerTimeoutMs = (): number => options.waitMs ?? Math.max(DEFAULT_WAIT_MS, loadMs());
+    return new Watchdog({
+      transport,
+      roster,
+      hostTimeoutMs,
+      brokerTimeoutMs,
+      broadcast: this.mailer.broadcast,
+      waitingAt: () => {
+        const batches = [...this.batches];
+        const waiting = !this.recovering && batches.length > 0 && !batches.some((batch) => batch.heldUp);
+        return waiting && batches.some((batch) => batch.unfinished) ? this.activity : null;
+      },
+      onRound: () => {
+        for (const batch of this.batches) batch.reportProgress();
+      },
+      onStall: (why) => {
+        // Losses are frequent, so less work should hang on each.
+        this.checkpointSteps = Math.ceil(Math.min(this.checkpointSteps, DEFAULT_CHECKPOINT_STEPS) / 4);
+        this.recover(why);
+      },
+      onBrokerSilent: () => (this.broker ? this.restartBroker("the embedded broker froze") : transport.reconnect()),
+      onBrokerGone: () => {
+        const seconds = (brokerTimeoutMs() / 1000).toFixed(1);
+        this.fail(
+          new ClusterError(
+            `Lost ${transport.name}: no answer for ${seconds} s; restart it, or allow more time with --wait.`,
+          ),
+        );
+      },
+      onBrokerBack: () => this.recover(`the connection to ${transport.name} dropped`),
+    });
+  }
+
+  private async fill(least: number): Promise<void> {
+    await this.roster.fill(this.wanted, least, this.options.waitMs ?? DEFAULT_WAIT_MS);
+    // A few round trips measure the clocks of hosts that may be on other machines.
+    for (let round = 0; round < (this.options.attach ? 4 : 0); round++) await this.watchdog.rollCall();
+  }
+
+  private start(batch: Batch): void {
+    const hosts = this.roster.members.slice(0, wantedHosts(batch.loaded.machine.description.blocks, this.options));
+    this.deployments.keepOnly([...this.batches].map(({ loaded }) => loaded));
+    const { deployment, rom } = this.deployments.load(batch.loaded, hosts);
+    batch.start(deployment, rom, this.checkpointSteps);
+  }
+
+  private onReport(report: SignedReport): void {
+    if (this.failure) return;
+    const member = this.roster.find(report.host);
+    if (!member) {
+      // One that was given up on has woken. Releasing it lets a later recovery claim it afresh.
+      const given = this.roster.former.some(({ id }) => id === report.host) && isId(report.host);
+      if (given && !this.recovering)
+        this.messenger.send(subjects.host(this.id, report.host), { type: "release", epoch: this.epoch });
+      return;
+    }
+    member.silentMs = 0;
+    if (report.type === "leaving") this.roster.remove(member, "was stopped");
+    else if (report.type === "failed") this.onFailed(member, report.message, report.badInput);
+    else if (report.epoch !== this.epoch) return;
+    else if (report.type === "status") this.watchdog.onStatus(member, report);
+    else {
+      const batch = [...this.batches].find(({ attempt }) => attempt?.id === report.batch);
+      this.activity++;
+      if (report.type === "ready") batch?.onReady(member, this.transport.clustered ? CLUSTERED_SETTLE_MS : 0);
+      else if (batch?.onCheckpoint(member, report)) this.fruitless = 0;
+    }
+  }
+
+  private onFailed(member: Member, message: string, badInput: boolean): void {
+    this.fail(badInput ? new InputError(message) : new ClusterError(`Host ${member.name} failed: ${message}`));
+  }
+
+  /** The recovery itself follows when the connection comes back. */
+  private restartBroker(cause: string): void {
+    if (this.failure || !this.mayRecover(cause)) return;
+    this.options.notify?.(`Restarting the broker: ${cause}.`);
+    this.broker?.restart().catch((error) => this.fail(error));
+  }
+
+  private mayRecover(cause: string): boolean {
+    const { maxRecoveries = Number.POSITIVE_INFINITY } = this.options;
+    if (this.recoveries.length >= maxRecoveries) {
+      this.fail(
+        new ClusterError(
+          `The run failed because ${cause}; raise --max-recoveries (now ${maxRecoveries}) to survive that.`,
+        ),
+      );
+    } else if (this.fruitless >= MAX_FRUITLESS_RECOVERIES) {
+      const remedy = this.options.faults?.lossRate ? "lower --frame-loss" : "check the network and the hosts";
+      this.fail(
+        new ClusterError(`The run made no progress in ${this.fruitless} recoveries, last because ${cause}; ${remedy}.`),
+      );
+    }
+    return !this.failure;
+  }
+
+  /** Starts a new epoch, and every batch again from its last checkpoint on the hosts that are left. */
+  private recover(cause: string): void {
+    // Faults that come while the hosts are being gathered are part of the same event.
+    if (this.failure || (!this.recovering && !this.mayRecover(cause))) return;
+    this.options.notify?.(`Recovering: ${cause}.`);
+    if (this.recovering) return;
+    this.recovering = true;
+    this.recoveries.push({ cause });
+    if (this.batches.size > 0) this.fruitless++;
+    this.epoch++;
+    this.deployments = this.noDeployments();
+    for (const batch of this.batches) batch.attempt = undefined;
+    this.regroup().catch((error) => {
+      this.fail(
+        error instanceof ClusterError ? new ClusterError(`Cannot recover after ${cause}. ${error.message}`) : error,
+      );
+    });
+  }
+
+  private async regroup(): Promise<void> {
+    for (let tries = 0; tries === 0 || this.roster.members.length === 0; tries++) {
+      if (tries === MAX_FRUITLESS_RECOVERIES)
+        throw new ClusterError("Every new host is lost in turn; check the hosts' logs.");
+      await this.fill(1);
+      await this.watchdog.rollCall();
+      if (this.failure) return;
+      if (this.wanted === 0) break;
+    }
+    this.recovering = false;
+    for (const batch of this.batches) if (batch.unfinished) this.start(batch);
+  }
+
+  private fail(error: Error): void {
+    this.failure ??= error;
+    this.watchdog.stop();
+    for (const batch of this.batches) batch.reject(this.failure);
+  }
+
+  private throwIfFailed(): void {
+    if (this.failure) throw this.failure;
+  }
+}

@@ -1,0 +1,76 @@
+import type { LoadedMachine, Netlist } from "@systole/machines";
+import type { Command, LinkFaults, Slice } from "../protocol.ts";
+import { place } from "./placement.ts";
+import type { Member } from "./roster.ts";
+
+/** A netlist on its hosts. `slices` and `hosts` go together. */
+export interface Deployment {
+  readonly id: number;
+  readonly hosts: readonly Member[];
+  readonly slices: readonly Slice[];
+  readonly hostOfBlock: readonly number[];
+}
+
+export interface Mailer {
+  nextId(): number;
+  send(member: Member, command: Command): void;
+  broadcast(command: Command): void;
+}
+
+/** What the hosts hold in this epoch, so that a netlist or a ROM crosses the broker only once. */
+export class Deployments {
+  private readonly netlists = new Map<Netlist, Deployment>();
+  private readonly roms = new Map<LoadedMachine, { readonly id: number }>();
+  private readonly mailer: Mailer;
+  private readonly direct: boolean;
+  private readonly faults: LinkFaults | undefined;
+
+  constructor(mailer: Mailer, direct: boolean, faults: LinkFaults | undefined) {
+    this.mailer = mailer;
+    this.direct = direct;
+    this.faults = faults;
+  }
+
+  find(netlist: Netlist): Deployment | undefined {
+    return this.netlists.get(netlist);
+  }
+
+  /** Makes sure that the hosts have this machine and modulus. `hosts` is used for a new netlist. */
+  load(loaded: LoadedMachine, hosts: readonly Member[]): { readonly deployment: Deployment; readonly rom: number } {
+    const netlist = loaded.machine.netlist();
+    const deployment = this.netlists.get(netlist) ?? this.deploy(netlist, hosts);
+    const known = this.roms.get(loaded);
+    if (known) return { deployment, rom: known.id };
+    const id = this.mailer.nextId();
+    this.roms.set(loaded, { id });
+    for (const [i, host] of deployment.hosts.entries()) {
+      const roms = deployment.slices[i].components.map(({ component }) => loaded.roms[component.id]);
+      this.mailer.send(host, { type: "rom", id, netlist: deployment.id, roms });
+    }
+    return { deployment, rom: id };
+  }
+
+  /** Frees everything on the hosts that these do not use. */
+  keepOnly(used: readonly LoadedMachine[]): void {
+    const kept = new Set<unknown>([...used, ...used.map((loaded) => loaded.machine.netlist())]);
+    for (const held of [this.roms, this.netlists] as Map<unknown, { readonly id: number }>[]) {
+      for (const [key, { id }] of held) {
+        if (kept.has(key)) continue;
+        held.delete(key);
+        this.mailer.broadcast({ type: "drop", id });
+      }
+    }
+  }
+
+  private deploy(netlist: Netlist, hosts: readonly Member[]): Deployment {
+    const { faults } = this;
+    const deployment = { id: this.mailer.nextId(), hosts, ...place(netlist, hosts.length, this.direct) };
+    this.netlists.set(netlist, deployment);
+    for (const [i, host] of hosts.entries()) {
+      // Each host, and each attempt after a recovery, loses different frames.
+      const own = faults && { ...faults, seed: `${faults.seed} ${deployment.id} ${i}` };
+      this.mailer.send(host, { type: "netlist", id: deployment.id, slice: deployment.slices[i], faults: own });
+    }
+    return deployment;
+  }
+}

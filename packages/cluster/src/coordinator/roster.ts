@@ -1,0 +1,189 @@
+import { availableParallelism } from "node:os";
+import { ClusterError, type Messenger } from "@systole/fabric";
+import type { LaunchedHost, Launcher } from "../launch/launcher.ts";
+import { type Call, isId, PROTOCOL_VERSION, type Status, subjects } from "../protocol.ts";
+
+export interface Member {
+  readonly id: string;
+  readonly name: string;
+  readonly launched: LaunchedHost | undefined;
+  status: Status | undefined;
+  /** Watchdog time since it was last heard. */
+  silentMs: number;
+  /** The coordinator's clock minus the host's, from the probe with the shortest round trip. */
+  clockOffsetMs: number;
+  roundTripMs: number;
+}
+
+export interface RosterContext {
+  readonly messenger: Messenger;
+  readonly run: string;
+  readonly brokerName: string;
+  /** Without one, the run takes hosts that are already on the broker. */
+  readonly launcher: Launcher | undefined;
+  notify(message: string): void;
+  onLost(member: Member, how: string): void;
+}
+
+const CALL_INTERVAL_MS = 250;
+const LAUNCH_PATIENCE_MS = 60_000;
+const LAUNCH_FAILURES = 3;
+
+/** A host's name is its user's text, and ends up in terminals and logs. */
+function printable(name: unknown): string {
+  return String(name).replace(/\p{C}/gu, "?").slice(0, 100);
+}
+
+/** The hosts of one run: starts them or claims them, and lets them go. */
+export class Roster {
+  members: Member[] = [];
+  /** Their counters still belong to the run. */
+  readonly former: Member[] = [];
+  private readonly context: RosterContext;
+  private readonly call: Call;
+  private readonly starting = new Map<string, LaunchedHost>();
+  private readonly running = new Set<LaunchedHost>();
+  private readonly claimed = new Set<string>();
+  /** Hosts that answered but cannot be had, each with the reason. */
+  private readonly unavailable = new Map<string, string>();
+  private launchFailures: string[] = [];
+  private launches = 0;
+  private target = 0;
+  private closed = false;
+  private wake = (): void => {};
+  private turn: Promise<unknown> = Promise.resolve();
+
+  constructor(context: RosterContext) {
+    this.context = context;
+    this.call = { protocol: PROTOCOL_VERSION, run: context.run };
+    context.messenger.listenJson(subjects.hello(context.run), (hello) => this.onHello(hello));
+  }
+
+  find(id: string): Member | undefined {
+    return this.members.find((member) => member.id === id);
+  }
+
+  /** Grows to `target` hosts. When attaching, `least` will do, and it waits `patienceMs` for them. */
+  fill(target: number, least: number, patienceMs: number): Promise<void> {
+    const { launcher } = this.context;
+    const filled = this.turn.then(() => {
+      this.target = target;
+      return launcher ? this.launch(launcher) : this.attach(least, patienceMs);
+    });
+    this.turn = filled.catch(() => {});
+    return filled;
+  }
+
+  remove(member: Member, how: string): void {
+    if (this.closed || !this.members.includes(member)) return;
+    this.members = this.members.filter((other) => other !== member);
+    this.former.push(member);
+    member.launched?.kill();
+    this.context.onLost(member, how);
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    this.wake();
+    for (const host of this.running) host.kill();
+    await Promise.all([...this.running].map((host) => host.ended));
+  }
+
+  /** True if something happened, false if an interval passed. */
+  private pause(): Promise<boolean> {
+    if (this.closed) throw new ClusterError("The cluster was closed.");
+    return new Promise((resolve) => {
+      const timer = setTimeout(resolve, CALL_INTERVAL_MS, false);
+      this.wake = () => {
+        clearTimeout(timer);
+        resolve(true);
+      };
+    });
+  }
+
+  private async launch(launcher: Launcher): Promise<void> {
+    this.launchFailures = [];
+    for (let waitedMs = 0; this.members.length < this.target; ) {
+      if (this.launchFailures.length >= LAUNCH_FAILURES)
+        throw new ClusterError(`${this.launchFailures[0]} as it started.`);
+      if (waitedMs >= LAUNCH_PATIENCE_MS) {
+        throw new ClusterError(
+          `Only ${this.members.length} of ${this.target} hosts reached ${this.context.brokerName}; try fewer --hosts.`,
+        );
+      }
+      // A few at a time: starting all at once is no faster, and starves those that have joined.
+      const room = Math.min(this.target - this.members.length, 4 * availableParallelism());
+      while (!this.closed && this.starting.size < room) this.startOne(launcher);
+      if (await this.pause()) waitedMs = 0;
+      else {
+        waitedMs += CALL_INTERVAL_MS;
+        // In case a hello was lost.
+        for (const id of this.starting.keys()) this.context.messenger.sendJson(subjects.claim(id), this.call);
+      }
+    }
+  }
+
+  private startOne(launcher: Launcher): void {
+    const name = `host-${this.launches++}`;
+    const host = launcher(this.context.run, name, this.target);
+    this.starting.set(host.id, host);
+    this.running.add(host);
+    void host.ended.then((how) => {
+      this.running.delete(host);
+      if (this.starting.delete(host.id)) this.launchFailures.push(`Host ${name} ${how}`);
+      const member = this.find(host.id);
+      if (member) this.remove(member, how);
+      this.wake();
+    });
+  }
+
+  private async attach(least: number, patienceMs: number): Promise<void> {
+    for (let waitedMs = 0; this.members.length < this.target; waitedMs += CALL_INTERVAL_MS) {
+      if (waitedMs >= patienceMs && this.members.length < least) throw new ClusterError(this.shortage(least));
+      const before = this.members.length;
+      this.claimed.clear();
+      this.context.messenger.sendJson(subjects.discover, this.call);
+      while ((await this.pause()) && this.members.length < this.target);
+      // Nobody knows how many hosts there are, so a call that brings no more ends the search.
+      if (this.members.length >= least && this.members.length === before) break;
+    }
+    this.target = 0;
+  }
+
+  private shortage(least: number): string {
+    const reasons = [...this.unavailable.values()];
+    const others = reasons.length > 3 ? [...reasons.slice(0, 3), `and ${reasons.length - 3} more`] : reasons;
+    return (
+      `Found ${this.members.length} of the ${least} free host${least === 1 ? "" : "s"} needed on ${this.context.brokerName}` +
+      `${others.length > 0 ? ` (${others.join("; ")})` : ""}; start more with systole host --nats URL, or leave out --attach.`
+    );
+  }
+
+  private onHello({ id, protocol, run, name: given }: Readonly<Record<string, unknown>>): void {
+    if (!isId(id) || this.closed || this.find(id)) return;
+    const name = printable(given);
+    const launched = this.starting.get(id);
+    if (this.context.launcher && !launched) return;
+    if (protocol !== PROTOCOL_VERSION) {
+      const why = `host ${name} speaks protocol ${printable(protocol)}, not ${PROTOCOL_VERSION}`;
+      if (!this.unavailable.has(id)) this.context.notify(`Refused: ${why}. Run the same Systole version everywhere.`);
+      this.unavailable.set(id, why);
+    } else if (run === this.context.run) {
+      this.starting.delete(id);
+      this.claimed.delete(id);
+      this.unavailable.delete(id);
+      // A host that was given up on but never left brings its counters back with it.
+      const earlier = this.former.findIndex((member) => member.id === id);
+      if (earlier >= 0) this.former.splice(earlier, 1);
+      const roundTripMs = launched ? 0 : Number.POSITIVE_INFINITY;
+      this.members.push({ id, name, launched, status: undefined, silentMs: 0, clockOffsetMs: 0, roundTripMs });
+      this.wake();
+    } else if (run !== null) {
+      this.claimed.delete(id);
+      this.unavailable.set(id, `host ${name} is busy with another run`);
+    } else if (this.members.length + this.claimed.size < this.target) {
+      this.claimed.add(id);
+      this.context.messenger.sendJson(subjects.claim(id), this.call);
+    }
+  }
+}

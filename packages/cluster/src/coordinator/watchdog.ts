@@ -1,0 +1,190 @@
+import type { Transport } from "@systole/fabric";
+import { machineClockOriginMs } from "../hop-latency.ts";
+import type { Command, Status } from "../protocol.ts";
+import type { Member, Roster } from "./roster.ts";
+
+export interface WatchdogContext {
+  readonly transport: Transport;
+  readonly roster: Roster;
+  /** How long a host may stay silent. It grows with the load that the run puts on the machine. */
+  hostTimeoutMs(): number;
+  brokerTimeoutMs(): number;
+  broadcast(command: Command): void;
+  /** Changes whenever the coordinator acts; null while it is not waiting for the hosts. */
+  waitingAt(): number | null;
+  onRound(): void;
+  onStall(why: string): void;
+  /** Half the broker's time is up. */
+  onBrokerSilent(): void;
+  onBrokerGone(): void;
+  onBrokerBack(): void;
+}
+
+// One server delivers a frame before any probe sent after its writer answered the last one. So
+// two rounds in which nothing moves prove a loss, however slow the machine; the third is spare.
+const QUIET_ROUNDS = 3;
+// Between the servers of a cluster there is no such order, so time has to stand in for it.
+const CLUSTERED_QUIET_MS = 1500;
+const REMEMBERED_PROBES = 64;
+
+/**
+ * Probes the hosts in rounds. Silence is counted in the watchdog's own ticks, and only while its
+ * probes come back from the broker, so a pause of the coordinator or the broker blames no host.
+ */
+export class Watchdog {
+  private readonly context: WatchdogContext;
+  private readonly sentMs = new Map<number, number>();
+  private waiters: { readonly probe: number; readonly resolve: () => void }[] = [];
+  private timer: NodeJS.Timeout | undefined;
+  private probe = 0;
+  /** The first probe of the open round. */
+  private round: number | undefined;
+  private echoed = true;
+  private paused = false;
+  private brokerSilentMs = 0;
+  private disconnects: number;
+  private lastState = "";
+  private quietRounds = 0;
+
+  constructor(context: WatchdogContext) {
+    this.context = context;
+    this.disconnects = context.transport.disconnects;
+    this.schedule();
+  }
+
+  /** The coordinator hears its own broadcasts, which shows that the broker is there. */
+  onEcho(): void {
+    this.echoed = true;
+  }
+
+  onStatus(member: Member, status: Status): void {
+    if (status.probe <= (member.status?.probe ?? 0)) return;
+    member.status = status;
+    const nowMs = performance.now() + machineClockOriginMs();
+    const roundTripMs = nowMs - (this.sentMs.get(status.probe) ?? Number.NEGATIVE_INFINITY);
+    if (roundTripMs < member.roundTripMs) {
+      member.roundTripMs = roundTripMs;
+      member.clockOffsetMs = nowMs - roundTripMs / 2 - status.nowMs;
+    }
+    this.review();
+  }
+
+  /** Resolves once every host has answered a new probe or been given up on. */
+  rollCall(): Promise<void> {
+    return new Promise((resolve) => {
+      this.waiters.push({ probe: this.sendProbe(), resolve });
+      this.review();
+    });
+  }
+
+  /** Runs `read` after a roll call with no probe in flight, so that counters agree with it. */
+  async whileStill<T>(read: () => Promise<T>): Promise<T> {
+    for (let tries = 0; tries === 0 || (tries < 3 && !this.answered(this.probe)); tries++) await this.rollCall();
+    this.paused = true;
+    try {
+      return await read();
+    } finally {
+      this.paused = false;
+    }
+  }
+
+  /** Call when an answer comes or a host goes. */
+  review(): void {
+    const done = this.waiters.filter(({ probe }) => this.timer === undefined || this.answered(probe));
+    this.waiters = this.waiters.filter((waiter) => !done.includes(waiter));
+    for (const { resolve } of done) resolve();
+    if (this.round === undefined || !this.answered(this.round)) return;
+    this.round = undefined;
+    this.context.onRound();
+    this.checkStall();
+  }
+
+  stop(): void {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    this.round = undefined;
+    this.review();
+  }
+
+  // Longer with more hosts, since each probe wakes them all.
+  private get intervalMs(): number {
+    return 100 + 5 * this.context.roster.members.length;
+  }
+
+  private answered(probe: number): boolean {
+    return this.context.roster.members.every((member) => (member.status?.probe ?? 0) >= probe);
+  }
+
+  private schedule(): void {
+    const { intervalMs } = this;
+    this.timer = setTimeout(() => {
+      this.schedule();
+      if (!this.paused) this.tick(intervalMs);
+    }, intervalMs);
+  }
+
+  private sendProbe(): number {
+    const number = ++this.probe;
+    this.sentMs.set(number, performance.now() + machineClockOriginMs());
+    this.sentMs.delete(number - REMEMBERED_PROBES);
+    const leaseMs = this.context.hostTimeoutMs() + this.context.brokerTimeoutMs();
+    this.context.broadcast({ type: "probe", number, leaseMs, listLinks: this.quietRounds > 0 });
+    return number;
+  }
+
+  private tick(elapsedMs: number): void {
+    const { context } = this;
+    if (this.echoed) this.checkHosts(elapsedMs);
+    else {
+      const limitMs = context.brokerTimeoutMs();
+      const wasPatient = this.brokerSilentMs < limitMs / 2;
+      this.brokerSilentMs += elapsedMs;
+      if (this.brokerSilentMs >= limitMs) context.onBrokerGone();
+      else if (wasPatient && this.brokerSilentMs >= limitMs / 2) context.onBrokerSilent();
+    }
+    if (this.timer === undefined) return;
+    this.echoed = false;
+    const probe = this.sendProbe();
+    this.round ??= probe;
+  }
+
+  private checkHosts(elapsedMs: number): void {
+    const { roster, transport } = this.context;
+    this.brokerSilentMs = 0;
+    if (transport.disconnects !== this.disconnects) {
+      this.disconnects = transport.disconnects;
+      for (const member of roster.members) member.silentMs = 0;
+      this.context.onBrokerBack();
+    }
+    const limitMs = this.context.hostTimeoutMs();
+    for (const member of roster.members) {
+      member.silentMs += elapsedMs;
+      if (member.silentMs > limitMs) roster.remove(member, `has not answered for ${(limitMs / 1000).toFixed(1)} s`);
+    }
+  }
+
+  private checkStall(): void {
+    const statuses = this.context.roster.members.flatMap((member) => member.status ?? []);
+    const waitingAt = this.context.waitingAt();
+    const state = `${waitingAt} ${statuses.map((status) => status.progress)}`;
+    const quiet = waitingAt !== null && state === this.lastState && !statuses.some((status) => status.busy);
+    this.lastState = state;
+    this.quietRounds = quiet ? this.quietRounds + 1 : 0;
+    const waitedEnough = !this.context.transport.clustered || this.quietRounds * this.intervalMs >= CLUSTERED_QUIET_MS;
+    if (this.quietRounds < QUIET_ROUNDS || !waitedEnough) return;
+    this.quietRounds = 0;
+    this.context.onStall(this.describeStall(statuses));
+  }
+
+  /** The lost frame is one that a reader waits for although its writer has sent it. */
+  private describeStall(statuses: readonly Status[]): string {
+    const sent = new Map(
+      statuses.flatMap((status) => status.sent).map(([batch, link, step]) => [`${batch} ${link}`, step]),
+    );
+    for (const { name, status } of this.context.roster.members) {
+      const lost = status?.awaited.find(([batch, link, step]) => (sent.get(`${batch} ${link}`) ?? -1) >= step);
+      if (lost) return `the frame of step ${lost[2]} on link ${lost[1]} never reached host ${name}`;
+    }
+    return `a control message was lost on ${this.context.transport.name}`;
+  }
+}

@@ -1,0 +1,110 @@
+import type { Scope } from "@systole/kernel";
+import type { Behaviour, Clock, RegisterFile, Stage } from "@systole/machines";
+import type { HostedComponent, Route } from "../protocol.ts";
+
+/** A link's value for one step, in the arena. */
+export class Frame {
+  readonly address: number;
+  readonly bytes: number;
+  readonly stampsPs: number[] = [];
+  step = 0;
+  /** Stages on this host that have yet to read it. */
+  readers = 0;
+  next: Frame | null = null;
+  /** Where it goes once they all have. */
+  readonly pool: Frame[];
+
+  constructor(address: number, bytes: number, pool: Frame[]) {
+    this.address = address;
+    this.bytes = bytes;
+    this.pool = pool;
+  }
+}
+
+/** Recycles frames, newest first, so that a column's sums stay in the cache. */
+export class FramePool {
+  private readonly scope: Scope;
+  private readonly stride: number;
+  private readonly free: Frame[][] = [];
+
+  constructor(scope: Scope, stride: number) {
+    this.scope = scope;
+    this.stride = stride;
+  }
+
+  take(planes: number): Frame {
+    while (this.free.length <= planes) this.free.push([]);
+    const pool = this.free[planes];
+    return pool.pop() ?? new Frame(this.scope.allocate(planes * this.stride), planes * this.stride, pool);
+  }
+}
+
+/** One link within one batch: the frames that have arrived and are still needed, oldest first. */
+export class Queue {
+  readonly route: Route;
+  readonly subject: string;
+  readonly words: number;
+  readonly readers: Node[] = [];
+  tapped = false;
+  lastSent = -1;
+  lastReceived = -1;
+  private head: Frame | null = null;
+  private tail: Frame | null = null;
+
+  constructor(route: Route, subject: string, words: number) {
+    this.route = route;
+    this.subject = subject;
+    this.words = words;
+  }
+
+  push(frame: Frame): void {
+    frame.readers = this.readers.length;
+    frame.next = null;
+    if (this.head === null || this.tail === null) this.head = frame;
+    else this.tail.next = frame;
+    this.tail = frame;
+  }
+
+  find(step: number): Frame | null {
+    let frame = this.head;
+    while (frame !== null && frame.step !== step) frame = frame.next;
+    return frame;
+  }
+
+  /** Every reader takes frames in order, so the one that is finished with is the oldest. */
+  release(frame: Frame): void {
+    if (--frame.readers > 0) return;
+    this.head = frame.next;
+    frame.pool.push(frame);
+  }
+}
+
+/** A stage, bound to its queues. It doubles as the `Firing` that its behaviour sees. */
+export interface BoundStage {
+  readonly stage: Stage;
+  readonly index: number;
+  readonly behaviour: Behaviour;
+  readonly from: readonly Queue[];
+  readonly to: readonly Queue[];
+  readonly read: Frame[];
+  readonly written: Frame[];
+  readonly inputs: number[];
+  readonly outputs: number[];
+  readonly stride: number;
+  readonly registers: RegisterFile;
+  slot: number;
+}
+
+/** One component within one batch. */
+export interface Node {
+  readonly hosted: HostedComponent;
+  readonly clock: Clock;
+  readonly registers: RegisterFile | null;
+  /** Its stages, by phase. */
+  readonly phases: BoundStage[][];
+  step: number;
+  /** The next stage to fire in this step. */
+  position: number;
+  /** The input that it is waiting for, if any: other arrivals need not wake it. */
+  awaited: Queue | null;
+}

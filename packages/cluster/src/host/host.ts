@@ -1,0 +1,71 @@
+import { randomBytes } from "node:crypto";
+import { Messenger, type Transport } from "@systole/fabric";
+import { type Hello, isId, PROTOCOL_VERSION, subjects } from "../protocol.ts";
+import { Membership } from "./membership.ts";
+
+export function newId(): string {
+  return randomBytes(8).toString("hex");
+}
+
+export interface HostOptions {
+  readonly name: string;
+  readonly id?: string;
+  /** The run that started this host. It serves no other. */
+  readonly run?: string;
+  readonly log?: (message: string) => void;
+}
+
+/** A generic host: it answers calls, and plays blocks for one run at a time. */
+export class Host {
+  readonly id: string;
+  private readonly transport: Transport;
+  private readonly messenger: Messenger;
+  private readonly options: HostOptions;
+  private readonly unsubscribe: readonly (() => void)[];
+  private membership: Membership | undefined;
+
+  constructor(transport: Transport, options: HostOptions) {
+    this.id = options.id ?? newId();
+    this.transport = transport;
+    this.messenger = new Messenger(transport);
+    this.options = options;
+    this.unsubscribe = [
+      this.messenger.listenJson(subjects.claim(this.id), ({ run, protocol }) => {
+        if (!isId(run)) return;
+        if (!this.membership && protocol === PROTOCOL_VERSION && (options.run ?? run) === run) this.join(run);
+        this.hello(run);
+      }),
+      ...(options.run ? [] : [this.messenger.listenJson(subjects.discover, ({ run }) => isId(run) && this.hello(run))]),
+    ];
+    if (options.run) {
+      this.join(options.run);
+      this.hello(options.run);
+    }
+  }
+
+  /** The run that it is working for, if any. */
+  get run(): string | undefined {
+    return this.membership?.run;
+  }
+
+  async close(): Promise<void> {
+    for (const unsubscribe of this.unsubscribe) unsubscribe();
+    this.membership?.leave();
+    await this.transport.close();
+  }
+
+  private join(run: string): void {
+    const { transport, messenger, options } = this;
+    options.log?.(`joined run ${run}`);
+    const onEnd = (why: string): void => {
+      this.membership = undefined;
+      options.log?.(`left run ${run}: ${why}`);
+    };
+    this.membership = new Membership({ transport, messenger, host: this.id, run, leased: !options.run, onEnd });
+  }
+
+  private hello(to: string): void {
+    const hello: Hello = { protocol: PROTOCOL_VERSION, id: this.id, name: this.options.name, run: this.run ?? null };
+    this.messenger.sendJson(subjects.hello(to), hello);
+  }
+}

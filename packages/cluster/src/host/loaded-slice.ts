@@ -1,0 +1,31 @@
+import { type Arena, type Channels, createKernel, type Kernel, Scope } from "@systole/kernel";
+import { type Behaviour, OPERATIONS, type Rom } from "@systole/machines";
+import { invariant } from "@systole/rns";
+import type { Slice } from "../protocol.ts";
+
+/** A host's components with one modulus in their ROM. Lists follow `slice.components`. */
+export class LoadedSlice {
+  readonly netlist: number;
+  readonly slice: Slice;
+  readonly kernel: Kernel;
+  readonly behaviours: readonly (readonly Behaviour[])[];
+  readonly registerChannels: readonly (Channels | null)[];
+
+  constructor(arena: Arena, netlist: number, slice: Slice, roms: readonly Rom[]) {
+    const kernel = createKernel(new Scope(arena), slice.wordBytes);
+    this.netlist = netlist;
+    this.slice = slice;
+    this.kernel = kernel;
+    this.behaviours = slice.components.map(({ component }, i) =>
+      component.stages.map(({ operation, args }) => {
+        invariant(Object.hasOwn(OPERATIONS, operation), `hosts know the operation ${operation}`);
+        return OPERATIONS[operation](kernel, roms[i], args);
+      }),
+    );
+    this.registerChannels = slice.components.map(({ bank }, i) => (bank < 0 ? null : kernel.channels(roms[i].moduli)));
+  }
+
+  dispose(): void {
+    this.kernel.scope.dispose();
+  }
+}

@@ -1,0 +1,138 @@
+import { type Messenger, messageOf, type Transport } from "@systole/fabric";
+import { InputError } from "@systole/rns";
+import { machineClockOriginMs } from "../hop-latency.ts";
+import { type Command, type HostCounters, type Report, type Stamped, subjects } from "../protocol.ts";
+import { Engine } from "./engine.ts";
+
+const LEASE_TICK_MS = 1000;
+const FIRST_LEASE_MS = 30_000;
+
+export interface MembershipContext {
+  readonly transport: Transport;
+  readonly messenger: Messenger;
+  readonly host: string;
+  readonly run: string;
+  /** Whether to leave when the coordinator falls silent. A host that it started dies with it instead. */
+  readonly leased: boolean;
+  onEnd(why: string): void;
+}
+
+/** A host's part in one run, from joining it until its release. */
+export class Membership {
+  readonly run: string;
+  private readonly context: MembershipContext;
+  private readonly unsubscribe: readonly (() => void)[];
+  private readonly lease: NodeJS.Timeout | undefined;
+  private readonly joined = performance.eventLoopUtilization();
+  private readonly counters: HostCounters = {
+    frames: 0,
+    bytes: 0,
+    controlMessages: 0,
+    refusedFrames: 0,
+    computeMs: 0,
+    codecMs: 0,
+    activeMs: 0,
+    idleMs: 0,
+    hops: [],
+  };
+  private leaseLeftMs = FIRST_LEASE_MS;
+  private epoch = 0;
+  private engine: Engine | undefined;
+
+  constructor(context: MembershipContext) {
+    const { messenger, run, host } = context;
+    this.run = run;
+    this.context = context;
+    this.unsubscribe = [subjects.allHosts(run), subjects.host(run, host)].map((subject) =>
+      messenger.listen<Stamped<Command>>(subject, (command) => {
+        try {
+          this.handle(command);
+        } catch (error) {
+          this.fail(error);
+        }
+      }),
+    );
+    // Ticks, not elapsed time: a host that was itself paused must not blame the coordinator.
+    if (context.leased) {
+      this.lease = setInterval(() => {
+        this.leaseLeftMs -= LEASE_TICK_MS;
+        if (this.leaseLeftMs <= 0) this.end("its coordinator fell silent");
+      }, LEASE_TICK_MS);
+    }
+  }
+
+  /** Tells the coordinator, which then need not wait for a timeout. */
+  leave(): void {
+    this.report({ type: "leaving" });
+    this.end("the host is stopping");
+  }
+
+  private end(why: string): void {
+    clearInterval(this.lease);
+    for (const unsubscribe of this.unsubscribe) unsubscribe();
+    this.clear();
+    this.context.onEnd(why);
+  }
+
+  private clear(): void {
+    this.engine?.dispose();
+    this.engine = undefined;
+  }
+
+  private handle(command: Stamped<Command>): void {
+    if (command.epoch < this.epoch) return;
+    if (command.epoch > this.epoch) this.clear();
+    this.epoch = command.epoch;
+    if (command.type === "release") this.end("it was released");
+    else if (command.type === "probe") this.answer(command);
+    else {
+      // A host that plays no block needs no memory for one.
+      if (command.type === "netlist") this.engine ??= this.createEngine();
+      this.engine?.handle(command);
+    }
+  }
+
+  private createEngine(): Engine {
+    const { transport, run } = this.context;
+    const { epoch, counters } = this;
+    return new Engine({
+      transport,
+      run,
+      epoch,
+      counters,
+      report: (report) => this.report(report),
+      fail: (error) => this.fail(error),
+    });
+  }
+
+  private answer(probe: Extract<Command, { type: "probe" }>): void {
+    const { engine, counters } = this;
+    const batches = [...(engine?.batches ?? [])];
+    const listed = probe.listLinks ? batches : [];
+    const { active, idle } = performance.eventLoopUtilization(this.joined);
+    this.leaseLeftMs = probe.leaseMs;
+    // This answer is itself a control message.
+    const controlMessages = this.context.messenger.published + 1;
+    this.report({
+      type: "status",
+      probe: probe.number,
+      nowMs: performance.now() + machineClockOriginMs(),
+      progress: engine?.progress ?? 0,
+      busy: engine?.busy ?? false,
+      steps: batches.map(([id, batch]) => [id, batch.step]),
+      counters: { ...counters, controlMessages, activeMs: active, idleMs: idle },
+      awaited: listed.flatMap(([, batch]) => batch.awaited()),
+      sent: listed.flatMap(([, batch]) => batch.sent()),
+    });
+  }
+
+  private fail(error: unknown): void {
+    this.clear();
+    this.report({ type: "failed", message: messageOf(error), badInput: error instanceof InputError });
+  }
+
+  private report(report: Report): void {
+    const { messenger, host, run } = this.context;
+    messenger.send(subjects.coordinator(run), { ...report, host, epoch: this.epoch });
+  }
+}

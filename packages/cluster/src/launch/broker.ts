@@ -1,0 +1,148 @@
+import { randomBytes } from "node:crypto";
+import { type AddressInfo, createServer } from "node:net";
+import { createInterface } from "node:readline";
+import { ClusterError, type NatsAddress } from "@systole/fabric";
+import { type Child, spawnChild } from "./child.ts";
+import type { KeeperNews, KeeperOrders } from "./keeper.ts";
+import { findNatsServer } from "./nats-server.ts";
+
+const START_TIMEOUT_MS = 20_000;
+
+function freePort(): Promise<number> {
+  return new Promise((resolve, reject) => {
+    const server = createServer().on("error", reject);
+    server.listen(0, "127.0.0.1", () => {
+      const { port } = server.address() as AddressInfo;
+      server.close(() => resolve(port));
+    });
+  });
+}
+
+/** A real nats-server for one run: loopback only, on a free port, behind a random token. */
+export class EmbeddedBroker {
+  /** Called when the server ends without being told to. */
+  onExit: ((how: string) => void) | undefined;
+  monitorUrl = "";
+  pid: number | undefined;
+  private readonly binary: string;
+  private readonly extraConfig: string;
+  private readonly token = randomBytes(24).toString("hex");
+  private port = -1;
+  private keeper: Child | undefined;
+  private closed = false;
+
+  private constructor(binary: string, extraConfig: string) {
+    this.binary = binary;
+    this.extraConfig = extraConfig;
+  }
+
+  static async start(notify: (message: string) => void = () => {}, extraConfig = ""): Promise<EmbeddedBroker> {
+    const broker = new EmbeddedBroker(await findNatsServer(notify), extraConfig);
+    // Another process can take the monitoring port between our choosing it and the server's start.
+    await broker.launch().catch(() => broker.launch());
+    return broker;
+  }
+
+  get address(): NatsAddress {
+    return { servers: [`nats://127.0.0.1:${this.port}`], token: this.token };
+  }
+
+  /** Comes back on the same port, where the clients are already dialling. */
+  async restart(): Promise<void> {
+    await this.stop();
+    await this.launch();
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    await this.stop();
+  }
+
+  private async stop(): Promise<void> {
+    const { keeper } = this;
+    this.keeper = undefined;
+    keeper?.process.stdin?.destroy();
+    await keeper?.ended;
+  }
+
+  private async launch(): Promise<void> {
+    // The server picks its own client port, but does not tell which monitoring port it picked.
+    const config = [
+      `host: 127.0.0.1\nport: ${this.port}\nhttp: "127.0.0.1:${await freePort()}"`,
+      // A host that waits for a processor is slow, not gone.
+      `authorization { token: "${this.token}", timeout: 60 }`,
+      'max_pending: 268435456\nwrite_deadline: "60s"',
+      this.extraConfig,
+    ].join("\n");
+    if (this.closed) return;
+    const orders: KeeperOrders = { binary: this.binary, config };
+    const keeper = spawnChild("keeper.cjs", [], orders, "pipe");
+    this.keeper = keeper;
+    const timer = setTimeout(() => keeper.process.stdin?.destroy(), START_TIMEOUT_MS);
+    const listening = new Promise<undefined>((resolve) => {
+      if (!keeper.process.stdout) return;
+      createInterface({ input: keeper.process.stdout }).on("line", (line) => {
+        const news = JSON.parse(line) as KeeperNews;
+        this.pid = news.pid;
+        if (news.port === undefined) return;
+        this.port = news.port;
+        this.monitorUrl = news.monitorUrl ?? "";
+        resolve(undefined);
+      });
+    });
+    keeper.process.on("exit", (_code, signal) => {
+      if (signal) this.killOrphan();
+    });
+    const failure = await Promise.race([listening, keeper.ended]);
+    clearTimeout(timer);
+    if (failure !== undefined) {
+      throw new ClusterError(
+        `The embedded broker ${failure} as it started; set SYSTOLE_NATS_SERVER to a working nats-server, or use --nats URL.`,
+      );
+    }
+    void keeper.ended.then((how) => this.keeper === keeper && this.onExit?.(/\((.*)\)$/.exec(how)?.[1] ?? how));
+  }
+
+  /** A keeper that was killed could not stop its server. */
+  private killOrphan(): void {
+    try {
+      if (this.pid !== undefined) process.kill(this.pid, "SIGKILL");
+    } catch {
+      // It has gone already.
+    }
+  }
+}
+
+export interface BrokerCounters {
+  readonly inMessages: number;
+  readonly outMessages: number;
+  readonly inBytes: number;
+  readonly outBytes: number;
+  readonly slowConsumers: number;
+}
+
+/** The server's own counters, from its monitoring port; null if it does not answer. */
+export async function readBrokerCounters(monitorUrl: string): Promise<BrokerCounters | null> {
+  // node:http, because loading fetch takes longer than a small run.
+  const { get } = await import(monitorUrl.startsWith("https:") ? "node:https" : "node:http");
+  const { json } = await import("node:stream/consumers");
+  try {
+    const response = await new Promise<NodeJS.ReadableStream>((resolve, reject) => {
+      get(new URL("/varz", monitorUrl), { agent: false, signal: AbortSignal.timeout(2000) }, resolve).on(
+        "error",
+        reject,
+      );
+    });
+    const varz = (await json(response)) as Record<string, number>;
+    if (typeof varz.in_msgs !== "number") return null;
+    return {
+      inMessages: varz.in_msgs,
+      outMessages: varz.out_msgs,
+      inBytes: varz.in_bytes,
+      outBytes: varz.out_bytes,
+      slowConsumers: varz.slow_consumers,
+    };
+  } catch {
+    return null;
+  }
+}

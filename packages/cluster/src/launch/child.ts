@@ -1,0 +1,55 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import { existsSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { ClusterError } from "@systole/fabric";
+
+const STDERR_KEPT = 2000;
+
+/** A file in the package's dist folder, whether this code runs from there or from source. */
+export function bundledFile(name: string): string {
+  const here = dirname(fileURLToPath(import.meta.url));
+  const found = [join(here, name), join(here, "../../../../dist", name)].find(existsSync);
+  if (!found) throw new ClusterError(`${name} is missing from Systole's dist folder; run npm run build.`);
+  return found;
+}
+
+export interface Child {
+  readonly process: ChildProcess;
+  /** Resolves, with how it ended, once the process is gone. */
+  readonly ended: Promise<string>;
+}
+
+/** Starts a bundled script that calls `followParent`. */
+export function spawnChild(
+  script: string,
+  nodeFlags: readonly string[],
+  orders: unknown,
+  stdout: "pipe" | "ignore",
+): Child {
+  // Options meant for the parent, such as --inspect or a loader, would break or bloat a child.
+  const { NODE_OPTIONS: _, ...env } = process.env;
+  // Its own process group: Ctrl-C goes to the parent alone, which still needs its children.
+  const child = spawn(process.execPath, [...nodeFlags, bundledFile(script)], {
+    stdio: ["pipe", stdout, "pipe"],
+    detached: true,
+    windowsHide: true,
+    env,
+  });
+  let stderr = "";
+  child.stderr?.on("data", (chunk: Buffer) => {
+    stderr = (stderr + chunk.toString()).slice(-STDERR_KEPT);
+  });
+  // A child that dies at once closes the pipe; `ended` tells of that.
+  child.stdin?.on("error", () => {});
+  child.stdin?.write(`${JSON.stringify(orders)}\n`);
+  const ended = new Promise<string>((resolve) => {
+    child.on("error", (error) => resolve(`could not start (${error.message})`));
+    child.on("close", (code, signal) => {
+      const lines = stderr.trim().split("\n");
+      const said = lines.find((line) => /error/i.test(line)) ?? lines.at(-1);
+      resolve(`${signal ? `was killed by ${signal}` : `exited with status ${code}`}${said ? ` (${said.trim()})` : ""}`);
+    });
+  });
+  return { process: child, ended };
+}

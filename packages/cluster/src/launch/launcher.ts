@@ -1,0 +1,40 @@
+import type { MemoryBroker, NatsAddress } from "@systole/fabric";
+import { Host, newId } from "../host/host.ts";
+import type { HostOrders } from "../host/main.ts";
+import { type Child, spawnChild } from "./child.ts";
+
+export interface LaunchedHost {
+  readonly id: string;
+  readonly pid: number | undefined;
+  /** Resolves, with how it ended, once the host is gone. */
+  readonly ended: Promise<string>;
+  /** Works on a frozen host too. */
+  kill(): void;
+}
+
+/** Starts a host on this machine for `run`. `crowd` is how many there will be in all. */
+export type Launcher = (run: string, name: string, crowd: number) => LaunchedHost;
+
+// Up to this many hosts, speed matters more than each one's memory.
+const ROOMY_HOSTS = 16;
+const ROOMY_FLAGS = ["--max-semi-space-size=16"];
+const LEAN_FLAGS = ["--max-semi-space-size=1", "--v8-pool-size=1"];
+
+export function processLauncher(address: NatsAddress): Launcher {
+  return (run, name, crowd) => {
+    const orders: HostOrders = { address, id: newId(), name, run };
+    const child: Child = spawnChild("host.cjs", crowd <= ROOMY_HOSTS ? ROOMY_FLAGS : LEAN_FLAGS, orders, "ignore");
+    return { id: orders.id, pid: child.process.pid, ended: child.ended, kill: () => child.process.kill("SIGKILL") };
+  };
+}
+
+export function memoryLauncher(broker: MemoryBroker): Launcher {
+  return (run, name) => {
+    const host = new Host(broker.connect(), { name, run });
+    let kill = (): void => {};
+    const ended = new Promise<string>((resolve) => {
+      kill = () => resolve(host.close().then(() => "was stopped"));
+    });
+    return { id: host.id, pid: undefined, ended, kill };
+  };
+}

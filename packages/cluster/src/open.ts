@@ -1,0 +1,34 @@
+import { connectNats, MemoryBroker, type NatsAddress } from "@systole/fabric";
+import { InputError } from "@systole/rns";
+import { Cluster, type ClusterOptions } from "./coordinator/cluster.ts";
+import { EmbeddedBroker } from "./launch/broker.ts";
+import { memoryLauncher, processLauncher } from "./launch/launcher.ts";
+
+export interface OpenOptions extends ClusterOptions {
+  /** Left out, the cluster starts a broker of its own. */
+  readonly nats?: NatsAddress | undefined;
+}
+
+/** Connects to a broker, starting one if need be. Hosts follow when there is a machine to play. */
+export async function openCluster(options: OpenOptions): Promise<Cluster> {
+  if (options.transport === "memory") {
+    if (options.nats || options.attach) {
+      throw new InputError(
+        "--transport memory uses no broker; leave out --nats and --attach, or choose nats or hybrid.",
+      );
+    }
+    const broker = new MemoryBroker();
+    return new Cluster({ transport: broker.connect(), launcher: memoryLauncher(broker) }, options);
+  }
+  if (options.attach && !options.nats)
+    throw new InputError("--attach needs the broker that the hosts are on; add --nats URL.");
+  const broker = options.nats ? undefined : await EmbeddedBroker.start(options.notify);
+  const address = options.nats ?? (broker as EmbeddedBroker).address;
+  try {
+    const transport = await connectNats(address, "systole coordinator");
+    return new Cluster({ transport, broker, launcher: options.attach ? undefined : processLauncher(address) }, options);
+  } catch (error) {
+    await broker?.close();
+    throw error;
+  }
+}

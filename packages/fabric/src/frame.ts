@@ -1,0 +1,104 @@
+// A frame is one link's value in one step, for every lane. Little-endian:
+//
+//    0  u16  FRAME_MAGIC, whose high byte is the version
+//    2  u16  slots
+//    4  u32  epoch
+//    8  u32  batch
+//   12  u32  link
+//   16  u32  step
+//   20  u32  check of the rest of the header
+//   24  f64  wall time at which it was sent, in ms on the coordinator's clock
+//   32  f64  for each slot, the chip time at which the value arrives, in whole ps
+//    …       for each slot, the link's planes
+//
+// The planes have no checksum, like a real wire: a flipped bit must reach the answer.
+
+const FRAME_MAGIC = 0x0153;
+const FIXED_BYTES = 32;
+const CHECK_AT = 20;
+const SLAB_BYTES = 1 << 18;
+
+export interface FrameHeader {
+  epoch: number;
+  batch: number;
+  link: number;
+  step: number;
+  slots: number;
+  sentMs: number;
+  /** May be longer than `slots`. */
+  stampsPs: number[];
+}
+
+export function frameHeaderBytes(slots: number): number {
+  return FIXED_BYTES + 8 * slots;
+}
+
+function check(view: DataView, start: number, slots: number): number {
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < frameHeaderBytes(slots); at += 4) {
+    if (at !== CHECK_AT) hash = Math.imul(hash ^ view.getInt32(start + at, true), 0x01000193);
+  }
+  return hash >>> 0;
+}
+
+/** Cuts frames from slabs, since a buffer of its own for each costs more than filling it. */
+export class FrameEncoder {
+  private slab = new Uint8Array(0);
+  private view = new DataView(this.slab.buffer);
+  private used = 0;
+
+  encode(header: FrameHeader, planes: Uint8Array): Uint8Array {
+    const { slots } = header;
+    const length = frameHeaderBytes(slots) + planes.length;
+    if (this.used + length > this.slab.length) {
+      // Sized by the frame, so that a host with one small link stays small.
+      const { buffer } = Buffer.allocUnsafeSlow(Math.max(length, Math.min(SLAB_BYTES, 64 * length)));
+      this.slab = new Uint8Array(buffer);
+      this.view = new DataView(buffer);
+      this.used = 0;
+    }
+    const { view, used: at } = this;
+    view.setUint16(at, FRAME_MAGIC, true);
+    view.setUint16(at + 2, slots, true);
+    view.setUint32(at + 4, header.epoch, true);
+    view.setUint32(at + 8, header.batch, true);
+    view.setUint32(at + 12, header.link, true);
+    view.setUint32(at + 16, header.step, true);
+    view.setFloat64(at + 24, header.sentMs, true);
+    for (let slot = 0; slot < slots; slot++) view.setFloat64(at + FIXED_BYTES + 8 * slot, header.stampsPs[slot], true);
+    view.setUint32(at + CHECK_AT, check(view, at, slots), true);
+    this.slab.set(planes, at + frameHeaderBytes(slots));
+    this.used += length;
+    return this.slab.subarray(at, at + length);
+  }
+}
+
+/** Reuses one header, and one view for all the frames of a socket read. */
+export class FrameDecoder {
+  readonly header: FrameHeader = { epoch: 0, batch: 0, link: 0, step: 0, slots: 0, sentMs: 0, stampsPs: [] };
+  private buffer: ArrayBufferLike = new ArrayBuffer(0);
+  private view = new DataView(this.buffer);
+
+  /** Fills `header` and returns the planes; undefined if `data` is not a frame of this version. */
+  decode(data: Uint8Array): Uint8Array | undefined {
+    if (data.length < FIXED_BYTES) return undefined;
+    if (data.buffer !== this.buffer) {
+      this.buffer = data.buffer;
+      this.view = new DataView(this.buffer);
+    }
+    const { view, header } = this;
+    const at = data.byteOffset;
+    const slots = view.getUint16(at + 2, true);
+    if (view.getUint16(at, true) !== FRAME_MAGIC || data.length < frameHeaderBytes(slots)) return undefined;
+    if (view.getUint32(at + CHECK_AT, true) !== check(view, at, slots)) return undefined;
+    header.slots = slots;
+    header.epoch = view.getUint32(at + 4, true);
+    header.batch = view.getUint32(at + 8, true);
+    header.link = view.getUint32(at + 12, true);
+    header.step = view.getUint32(at + 16, true);
+    header.sentMs = view.getFloat64(at + 24, true);
+    for (let slot = 0; slot < slots; slot++) header.stampsPs[slot] = view.getFloat64(at + FIXED_BYTES + 8 * slot, true);
+    const start = frameHeaderBytes(slots);
+    return new Uint8Array(this.buffer, at + start, data.length - start);
+  }
+}

@@ -1,0 +1,89 @@
+import type { Transport } from "./transport.ts";
+
+type Handler = (data: Uint8Array) => void;
+
+/** What the broker delivers in place of a message: nothing, copies of it, or something else. */
+export type Meddler = (subject: string, data: Uint8Array) => readonly Uint8Array[];
+
+/** A broker inside the process. Like a real one, it never delivers during `publish`. */
+export class MemoryBroker {
+  meddle: Meddler | undefined;
+  private readonly maxPayload: number;
+  private readonly handlers = new Map<string, Set<Handler>>();
+  private queue: [subject: string, data: Uint8Array][] = [];
+
+  constructor(maxPayload = 1 << 26) {
+    this.maxPayload = maxPayload;
+  }
+
+  connect(): MemoryConnection {
+    return new MemoryConnection(this, this.maxPayload);
+  }
+
+  publish(subject: string, data: Uint8Array): void {
+    if (data.length > this.maxPayload) throw new RangeError(`${data.length} bytes exceed max_payload`);
+    if (this.queue.push([subject, data]) === 1) setImmediate(() => this.deliver());
+  }
+
+  subscribe(subject: string, handler: Handler): () => void {
+    const handlers = this.handlers.get(subject) ?? new Set();
+    this.handlers.set(subject, handlers.add(handler));
+    return () => {
+      if (handlers.delete(handler) && handlers.size === 0) this.handlers.delete(subject);
+    };
+  }
+
+  private deliver(): void {
+    const { queue } = this;
+    this.queue = [];
+    for (const [subject, sent] of queue) {
+      for (const data of this.meddle?.(subject, sent) ?? [sent]) {
+        for (const handler of this.handlers.get(subject) ?? []) handler(data);
+      }
+    }
+  }
+}
+
+export class MemoryConnection implements Transport {
+  readonly name = "the in-memory broker";
+  readonly maxPayload: number;
+  readonly clustered = false;
+  disconnects = 0;
+  private online = true;
+  private readonly broker: MemoryBroker;
+  private readonly subscriptions = new Set<() => void>();
+
+  constructor(broker: MemoryBroker, maxPayload: number) {
+    this.broker = broker;
+    this.maxPayload = maxPayload;
+  }
+
+  /** While offline, messages in both directions are lost, as on a dropped connection. */
+  setOnline(online: boolean): void {
+    if (this.online && !online) this.disconnects++;
+    this.online = online;
+  }
+
+  publish(subject: string, data: Uint8Array): void {
+    if (this.online) this.broker.publish(subject, data);
+  }
+
+  subscribe(subject: string, handler: Handler): () => void {
+    const unsubscribe = this.broker.subscribe(subject, (data) => {
+      if (this.online) handler(data);
+    });
+    this.subscriptions.add(unsubscribe);
+    return () => {
+      this.subscriptions.delete(unsubscribe);
+      unsubscribe();
+    };
+  }
+
+  /** There is no other server to move to. */
+  reconnect(): void {}
+
+  async close(): Promise<void> {
+    this.online = false;
+    for (const unsubscribe of this.subscriptions) unsubscribe();
+  }
+}

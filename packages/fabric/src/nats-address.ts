@@ -1,0 +1,48 @@
+import { InputError } from "@systole/rns";
+
+/** How to reach a broker. It holds secrets: show only `describeAddress` of it. */
+export interface NatsAddress {
+  /** `nats://host:port` or `tls://host:port`, without credentials. */
+  readonly servers: readonly string[];
+  readonly token?: string | undefined;
+  readonly user?: string | undefined;
+  readonly password?: string | undefined;
+  readonly credentialsFile?: string | undefined;
+  readonly caFile?: string | undefined;
+  readonly certFile?: string | undefined;
+  readonly keyFile?: string | undefined;
+}
+
+function parseUrl(text: string, position: number): { url: URL; user: string; password: string } {
+  try {
+    const url = new URL(text.includes("://") ? text : `nats://${text}`);
+    const plain = url.hostname !== "" && /^\/?$/.test(url.pathname + url.search + url.hash);
+    if (plain && ["nats:", "tls:"].includes(url.protocol)) {
+      return { url, user: decodeURIComponent(url.username), password: decodeURIComponent(url.password) };
+    }
+  } catch {
+    // Refused below.
+  }
+  // The text stays out of the message, since it may hold a password.
+  throw new InputError(
+    `URL ${position} of --nats is not nats://host:port or tls://host:port; percent-encode any , / ? # @ or % in a token or password.`,
+  );
+}
+
+/** Reads a comma list of URLs. Credentials in a URL win over those in the environment. */
+export function parseNatsUrls(list: string, env: Readonly<Record<string, string | undefined>> = {}): NatsAddress {
+  const parsed = list.split(",").map((text, i) => parseUrl(text.trim(), i + 1));
+  const servers = parsed.map(({ url }) => `${url.protocol}//${url.hostname}:${url.port || 4222}`);
+  const { user, password } = parsed.find((entry) => entry.user !== "") ?? {};
+  if (user) return password ? { servers, user, password } : { servers, token: user };
+  return {
+    servers,
+    token: env.SYSTOLE_NATS_TOKEN || undefined,
+    user: env.SYSTOLE_NATS_USER || undefined,
+    password: env.SYSTOLE_NATS_PASSWORD || undefined,
+  };
+}
+
+export function describeAddress(address: NatsAddress): string {
+  return address.servers.join(",");
+}
