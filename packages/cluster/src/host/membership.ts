@@ -1,3 +1,4 @@
+import { performance } from "node:perf_hooks";
 import { type Messenger, messageOf, type Transport } from "@systole/fabric";
 import { InputError } from "@systole/rns";
 import { machineClockOriginMs } from "../hop-latency.ts";

@@ -114,6 +114,8 @@ export class EmbeddedBroker {
 }
 
 export interface BrokerCounters {
+  /** When the server started counting. */
+  readonly started: string;
   readonly inMessages: number;
   readonly outMessages: number;
   readonly inBytes: number;
@@ -136,6 +138,7 @@ export async function readBrokerCounters(monitorUrl: string): Promise<BrokerCoun
     const varz = (await json(response)) as Record<string, number>;
     if (typeof varz.in_msgs !== "number") return null;
     return {
+      started: String(varz.start),
       inMessages: varz.in_msgs,
       outMessages: varz.out_msgs,
       inBytes: varz.in_bytes,

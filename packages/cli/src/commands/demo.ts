@@ -1,0 +1,74 @@
+import { type RunRecord, readSettings, type Stress } from "@systole/study";
+import type { Command } from "commander";
+import { EXIT } from "../exit-status.ts";
+import { addExamples } from "../flags.ts";
+import { action } from "../invocation.ts";
+import { exitStatusOf, runWork } from "../run-work.ts";
+import { stressWork } from "../stress-flags.ts";
+import { summarise } from "../terminal/summary.ts";
+
+interface Act {
+  readonly title: string;
+  readonly stress: Omit<Stress, "seed">;
+  readonly settings?: Readonly<Record<string, string>>;
+}
+
+const ACTS: readonly Act[] = [
+  {
+    title: "A 3 × 3 array as nine processes, with Z and α passing down each column over NATS",
+    stress: { op: "pow", bits: 128, count: 16 },
+  },
+  { title: "1024-bit exponentiations with full-size exponents", stress: { op: "pow", bits: 1024, count: 16 } },
+  {
+    title: "2048-bit exponentiations with short exponents, on a chip whose links cost time",
+    stress: { op: "pow", bits: 2048, count: 16, exponentBits: 64 },
+    settings: { topology: "tree", feedback: "bus", linkLatency: "2ns", linkBandwidth: "10Gb/s" },
+  },
+];
+
+const SUGGESTIONS = [
+  ["plan --preset kong-2048", "why a published design gives wrong answers"],
+  ["stress --bits 1024 --op mul --hosts per-block", "289 processes, one for each block"],
+  ["sweep --bits 256,1024 --topology chain,tree --op mul --html s.html", "scaling curves"],
+  ["dashboard", "watch an array live"],
+  ["--help", "everything else"],
+];
+
+function drawArray({ machine, chip, wall }: RunRecord): string {
+  const pids = new Map(wall.hosts.map(({ name, pid }) => [name, pid]));
+  const cells = chip.blocks.map(({ name, host }) => `[ ${name}  pid ${String(pids.get(host ?? "")).padEnd(7)} ]`);
+  const under = (text: string): string =>
+    `  ${`       ${text}`
+      .padEnd(cells[0].length + 2)
+      .repeat(machine.columns)
+      .trimEnd()}\n`;
+  const rows = Array.from({ length: machine.rows }, (_, row) =>
+    cells.slice(row * machine.columns, (row + 1) * machine.columns),
+  );
+  return `${rows.map((row) => `  ${row.join("  ")}\n`).join(under("↓ Z, α"))}  The result of column s goes back to every block of row s.\n\n`;
+}
+
+export function addDemo(program: Command): void {
+  const command = addExamples(program.command("demo").description("a short tour; npm start runs it"), "demo");
+  action(command, async (invocation) => {
+    for (const [i, { title, stress, settings }] of ACTS.entries()) {
+      process.stdout.write(`\n${i + 1}. ${title}\n\n`);
+      const outcome = await runWork(
+        invocation,
+        readSettings({ ...settings, bits: stress.bits }),
+        stressWork({ ...stress, seed: 1 }),
+      );
+      if (outcome.record)
+        process.stdout.write(
+          (i === 0 && !outcome.failure ? drawArray(outcome.record) : "") + summarise(outcome.record),
+        );
+      const status = exitStatusOf(outcome);
+      if (status !== EXIT.ok) return status;
+    }
+    const prefix = process.env.npm_lifecycle_event === "start" ? "npm start --" : "systole";
+    process.stdout.write(
+      `\nTry next:\n${SUGGESTIONS.map(([args, why]) => `  ${prefix} ${args}   # ${why}\n`).join("")}`,
+    );
+    return EXIT.ok;
+  });
+}

@@ -1,0 +1,56 @@
+import { type Machine, planMachine } from "@systole/machines";
+import type { Condition } from "@systole/rns";
+import { machineOptions, RECORD_FORMAT } from "@systole/study";
+import type { Command } from "commander";
+import { settingsOf } from "../config.ts";
+import { EXIT } from "../exit-status.ts";
+import { addCommonFlags, addExamples, addSettingFlags, MACHINE_GROUPS } from "../flags.ts";
+import { action } from "../invocation.ts";
+import { printJson } from "../run-work.ts";
+import { bits, sections } from "../terminal/format.ts";
+import { describeMachine } from "../terminal/summary.ts";
+
+function describeCondition({ statement, value, limit, unit, holds }: Condition): string[] {
+  const margin = Math.abs(limit - value);
+  const figures =
+    unit === "bits"
+      ? `2^${value.toFixed(2)} against 2^${limit.toFixed(2)}: ${holds ? "margin" : "short by"} ${margin.toFixed(2)} bits`
+      : `${Number(value.toPrecision(5))} against ${Number(limit.toPrecision(5))}: ${holds ? "margin" : "over by"} ${Number(margin.toPrecision(3))}`;
+  return [`${holds ? "holds " : "BROKEN"}  ${statement}`, `        ${figures}`];
+}
+
+function describePlan({ description: machine, remedy }: Machine): string {
+  const { moduli, kongBound, blocks, romBits } = machine;
+  return sections([
+    ["Machine", [describeMachine(machine), ...machine.notes]],
+    [
+      "Moduli",
+      [
+        `${BigInt(moduli[0])} … ${BigInt(moduli[moduli.length - 1])}, ${machine.blockChannels} to a block; q = ${machine.alphaBits}, Δ = ${machine.delta}`,
+      ],
+    ],
+    [
+      "Proof",
+      [
+        ...machine.conditions.flatMap(describeCondition),
+        ...(kongBound === undefined ? [] : [`Kong's looser bound on the error, N(ε + δ), is ${kongBound.toFixed(4)}`]),
+      ],
+    ],
+    ["ROM", [`${bits(romBits)} in all, ${bits(romBits / blocks)} a block on average`]],
+    ["Link", [`${machine.linkBits} bits wide`]],
+    ["Remedy", remedy ? [remedy] : []],
+  ]);
+}
+
+export function addPlan(program: Command): void {
+  const command = program.command("plan").description("size and prove a machine without running it");
+  addCommonFlags(addSettingFlags(command, MACHINE_GROUPS)).option("--json", "print the machine as in a run record");
+  addExamples(command, "plan --bits 2048 --width 24", "plan --preset kong-2048");
+  action(command, async (invocation) => {
+    const machine = planMachine(machineOptions(await settingsOf(invocation.flags)));
+    if (invocation.has("json"))
+      printJson({ format: RECORD_FORMAT, machine: machine.description, remedy: machine.remedy });
+    else process.stdout.write(describePlan(machine));
+    return EXIT.ok;
+  });
+}

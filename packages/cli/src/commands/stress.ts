@@ -1,0 +1,28 @@
+import type { Command } from "commander";
+import { settingsOf } from "../config.ts";
+import { addExamples, addRunFlags } from "../flags.ts";
+import { action } from "../invocation.ts";
+import { exitStatusOf, printJson, runWork, summariseToStderr } from "../run-work.ts";
+import { addStressFlags, readStress, stressWork } from "../stress-flags.ts";
+import { summarise } from "../terminal/summary.ts";
+
+export function addStress(program: Command): void {
+  const command = program.command("stress").description("run seeded random operations on one modulus");
+  addRunFlags(addStressFlags(command));
+  addExamples(
+    command,
+    "stress --bits 1024 --count 256",
+    "stress --bits 2048 --op mul --feedback bus --link-bandwidth 10Gb/s",
+  );
+  action(command, async (invocation) => {
+    const settings = await settingsOf(invocation.flags);
+    const outcome = await runWork(invocation, settings, stressWork(readStress(invocation.flags, settings)));
+    if (invocation.has("json")) {
+      summariseToStderr(invocation, outcome);
+      if (outcome.record) printJson(outcome.record);
+    } else if (outcome.record) {
+      process.stdout.write(summarise(outcome.record));
+    }
+    return exitStatusOf(outcome);
+  });
+}

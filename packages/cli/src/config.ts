@@ -1,0 +1,94 @@
+import { dirname, resolve } from "node:path";
+import { InputError } from "@systole/rns";
+import { flagOf, readSettings, readTimingProfile, type Settings } from "@systole/study";
+import type { Command, Option } from "commander";
+import { printable, quote } from "./input/quote.ts";
+
+/** A command's flags by camelCase name, with its --config underneath them. Values are not checked yet. */
+export interface Flags {
+  readonly values: Readonly<Record<string, unknown>>;
+  /** What an error calls a value: its flag, or its place in the config. */
+  nameOf(name: string): string;
+}
+
+const CONFIG_FORMAT = 1;
+
+type Mapping = Readonly<Record<string, unknown>>;
+
+function isMapping(value: unknown): value is Mapping {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** Loaded on demand: the YAML parser would otherwise slow every start. */
+async function readDocument(path: string): Promise<unknown> {
+  return (await import("./input/document.ts")).readDocument(path);
+}
+
+function allOptions(command: Command): Option[] {
+  return [...command.options, ...command.commands.flatMap(allOptions)];
+}
+
+/** block-channels, blockChannels, BLOCK_CHANNELS and --block-channels are one name. */
+function findOption(options: readonly Option[], key: string): Option | undefined {
+  const plain = (name: string): string => name.toLowerCase().replace(/[-_\s]/g, "");
+  return options.find((option) => plain(option.attributeName()) === plain(key));
+}
+
+async function readConfig(path: string, command: Command): Promise<Mapping> {
+  const file = printable(path);
+  const document = await readDocument(path);
+  if (!isMapping(document)) throw new InputError(`${file} is not a mapping; write one "name: value" for each flag.`);
+  const { format = CONFIG_FORMAT, ...rest } = document;
+  if (Number(format) !== CONFIG_FORMAT) {
+    throw new InputError(
+      `${file} has format ${quote(String(format))}, but this Systole reads format ${CONFIG_FORMAT}; upgrade Systole.`,
+    );
+  }
+  const { settings, workload } = document;
+  const isRecord = isMapping(settings) && isMapping(workload);
+  let root = command;
+  while (root.parent) root = root.parent;
+  const values: Record<string, unknown> = {};
+  for (const [key, value] of Object.entries(isRecord ? { ...settings, ...workload } : rest)) {
+    const option = findOption(command.options, key);
+    // One config can serve several commands, so another command's flag is no mistake.
+    if (!option && !isRecord && !findOption(allOptions(root), key)) {
+      throw new InputError(
+        `${file} sets ${quote(key)}, which is no flag; see systole ${command.name()} --help for the names.`,
+      );
+    }
+    if (!option || value === null) continue;
+    const name = option.attributeName();
+    if (name in values) throw new InputError(`${file} sets ${option.long} twice; keep one.`);
+    const isPath = /<(file|dir)>/.test(option.flags) && typeof value === "string" && value !== "-";
+    values[name] = isPath ? resolve(dirname(path), value) : value;
+  }
+  return values;
+}
+
+export async function readFlags(command: Command): Promise<Flags> {
+  const given = command.opts();
+  const config = typeof given.config === "string" ? await readConfig(given.config, command) : {};
+  const onCommandLine = (name: string): boolean => command.getOptionValueSource(name) === "cli";
+  const values = { ...given, ...Object.fromEntries(Object.entries(config).filter(([name]) => !onCommandLine(name))) };
+  const nameOf = (name: string): string =>
+    name in config && !onCommandLine(name) ? `${flagOf(name).slice(2)} in ${printable(given.config)}` : flagOf(name);
+  return { values, nameOf };
+}
+
+/** One flag's value, checked by `read`; undefined if it was not given. */
+export function readFlag<T>(
+  { values, nameOf }: Flags,
+  name: string,
+  read: (value: unknown, name: string) => T,
+): T | undefined {
+  return values[name] === undefined ? undefined : read(values[name], nameOf(name));
+}
+
+/** The settings among the flags, with --timing replaced by the profile in its file. */
+export async function settingsOf({ values, nameOf }: Flags): Promise<Settings> {
+  if (typeof values.timing !== "string") return readSettings(values, nameOf);
+  const timing = await readDocument(values.timing);
+  readTimingProfile(timing, printable(values.timing));
+  return readSettings({ ...values, timing }, nameOf);
+}

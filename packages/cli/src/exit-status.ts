@@ -1,0 +1,15 @@
+import { ClusterError, messageOf } from "@systole/fabric";
+import { InputError } from "@systole/rns";
+import { Interrupted } from "@systole/study";
+
+export const EXIT = { ok: 0, wrong: 1, badInput: 2, clusterFailed: 3, interrupted: 130 } as const;
+
+/** Prints an error as a sentence, and returns the exit status that goes with it. */
+export function reportError(error: unknown): number {
+  const expected = error instanceof InputError || error instanceof ClusterError || error instanceof Interrupted;
+  const bug = `Internal error: ${messageOf(error).replace(/\.?$/, ".")} This is a bug; please report it with the command, and SYSTOLE_DEBUG=1 set.`;
+  process.stderr.write(`systole: ${expected ? error.message : bug}\n`);
+  if (process.env.SYSTOLE_DEBUG && error instanceof Error) process.stderr.write(`${error.stack}\n`);
+  if (error instanceof Interrupted) return EXIT.interrupted;
+  return error instanceof InputError ? EXIT.badInput : EXIT.clusterFailed;
+}

@@ -1,0 +1,37 @@
+import { flagOf, SETTING_NAMES, SETTINGS, type SettingGroup, type SettingSpec } from "@systole/study";
+import { type Command, Option } from "commander";
+
+export const MACHINE_GROUPS: readonly SettingGroup[] = ["Machine", "Chip"];
+export const RUN_GROUPS: readonly SettingGroup[] = [...MACHINE_GROUPS, "Cluster", "Broker", "Recovery", "Faults"];
+
+/** Adds the flags of these groups. Their defaults are filled in later, so that a config can come between. */
+export function addSettingFlags(command: Command, groups: readonly SettingGroup[]): Command {
+  for (const name of SETTING_NAMES) {
+    const { group, value, help, initial }: SettingSpec = SETTINGS[name];
+    if (!groups.includes(group)) continue;
+    const flags = value ? `${flagOf(name)} <${value}>` : flagOf(name);
+    command.addOption(new Option(flags, initial ? `${help} (default: ${initial})` : help).helpGroup(`${group}:`));
+  }
+  return command;
+}
+
+/** Adds the flags that every command has, and makes later ones part of the same group. */
+export function addCommonFlags(command: Command): Command {
+  return command
+    .optionsGroup("Output:")
+    .option("--config <file>", "YAML or JSON with the same names as the flags, or a run record to repeat")
+    .option("--log-level <level>", "write JSON logs to stderr: debug, info, warn, error or silent");
+}
+
+/** All the flags of a command that runs work. Add the command's own flags first. */
+export function addRunFlags(command: Command): Command {
+  return addCommonFlags(addSettingFlags(command, RUN_GROUPS))
+    .option("--json", "print the run record")
+    .option("--quiet", "print no summary to stderr")
+    .option("--wires <file>", "write every block's partial sums as JSON Lines");
+}
+
+export function addExamples(command: Command, ...examples: string[]): Command {
+  const heading = examples.length > 1 ? "Examples" : "Example";
+  return command.addHelpText("after", `\n${heading}:\n${examples.map((example) => `  systole ${example}\n`).join("")}`);
+}

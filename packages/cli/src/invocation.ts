@@ -1,0 +1,85 @@
+import { Interrupted, type Log, Session, type Settings, values } from "@systole/study";
+import type { Command } from "commander";
+import { type Flags, readFlag, readFlags } from "./config.ts";
+import { EXIT } from "./exit-status.ts";
+import { StatusLine } from "./terminal/progress.ts";
+
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+// Stopping takes milliseconds, unless the command is stuck on a pipe. Children follow us regardless.
+const GRACE_MS = 5000;
+const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "fatal", "silent"] as const;
+
+type Logger = Log & { warn(message: string): void };
+
+/** One use of the CLI: its flags, its terminal, and what Ctrl-C must stop. */
+export class Invocation {
+  readonly flags: Flags;
+  readonly log: Logger | undefined;
+  readonly status = new StatusLine();
+  private readonly stop = new AbortController();
+
+  private constructor(flags: Flags, log: Logger | undefined) {
+    this.flags = flags;
+    this.log = log;
+  }
+
+  static async start(command: Command): Promise<Invocation> {
+    const flags = await readFlags(command);
+    const level = readFlag(flags, "logLevel", values.choice(LOG_LEVELS));
+    if (!level) return new Invocation(flags, undefined);
+    const { default: pino } = await import("pino");
+    return new Invocation(flags, pino({ level, base: null }, process.stderr));
+  }
+
+  /** Aborted at the first Ctrl-C or SIGTERM. From the first use on, those no longer end the process at once. */
+  get interrupted(): AbortSignal {
+    for (const signal of SIGNALS)
+      if (!process.listeners(signal).includes(this.interrupt)) process.on(signal, this.interrupt);
+    return this.stop.signal;
+  }
+
+  /** A switch such as --json. */
+  has(name: string): boolean {
+    return readFlag(this.flags, name, values.flag) ?? false;
+  }
+
+  /** A sentence for the user: plain on stderr, or a warning when there is a log. */
+  readonly notify = (message: string): void => {
+    this.status.clear();
+    if (this.log) this.log.warn(message);
+    else process.stderr.write(`${message}\n`);
+  };
+
+  /** Runs `work` on a session, which is closed afterwards, and at once on an interrupt. */
+  async withSession<T>(settings: Settings, work: (session: Session) => Promise<T>): Promise<T> {
+    const { interrupted } = this;
+    interrupted.throwIfAborted();
+    const session = new Session(settings, { notify: this.notify, log: this.log });
+    const close = (): void => void session.close(interrupted.reason);
+    interrupted.addEventListener("abort", close);
+    try {
+      return await work(session);
+    } finally {
+      interrupted.removeEventListener("abort", close);
+      this.status.clear();
+      await session.close();
+    }
+  }
+
+  // npm passes on the terminal's signal, so one Ctrl-C can arrive twice.
+  private readonly interrupt = (): void => {
+    if (this.stop.signal.aborted) return;
+    setTimeout(() => process.exit(EXIT.interrupted), GRACE_MS).unref();
+    this.stop.abort(new Interrupted());
+  };
+}
+
+/** Makes `run` the command's action. It returns the exit status. */
+export function action(
+  command: Command,
+  run: (invocation: Invocation, args: readonly string[]) => Promise<number>,
+): Command {
+  return command.action(async () => {
+    process.exitCode = await run(await Invocation.start(command), command.args);
+  });
+}

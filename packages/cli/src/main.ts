@@ -1,0 +1,49 @@
+import { VERSION } from "@systole/study";
+import { Command, CommanderError } from "commander";
+import { addArithmetic } from "./commands/arithmetic.ts";
+import { addDemo } from "./commands/demo.ts";
+import { addPlan } from "./commands/plan.ts";
+import { addStress } from "./commands/stress.ts";
+import { EXIT, reportError } from "./exit-status.ts";
+
+// In the order of --help.
+const COMMANDS: readonly ((program: Command) => void)[] = [addPlan, addArithmetic, addStress, addDemo];
+
+function createProgram(): Command {
+  const program = new Command("systole")
+    .description("Emulates RNS modular-multiplier chips as clusters of processes: real values, checked, in chip time.")
+    .version(VERSION)
+    .exitOverride()
+    .showHelpAfterError("Add --help to see the usage.")
+    .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, "systole:")) });
+  for (const add of COMMANDS) add(program);
+  return program;
+}
+
+async function main(): Promise<void> {
+  // Commander knows that -5 is a number, but would take -0x5 for a flag. Integers are trimmed.
+  const args = process.argv.slice(2).map((arg) => (/^-0x[\da-f_]+$/i.test(arg) ? ` ${arg}` : arg));
+  try {
+    await createProgram().parseAsync(args, { from: "user" });
+  } catch (error) {
+    if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.ok : EXIT.badInput;
+    else process.exitCode = reportError(error);
+  }
+  // A pipe that is still open on stdin must not keep a finished command alive.
+  await Promise.all(
+    [process.stdout, process.stderr].map((stream) => new Promise((resolve) => stream.write("", resolve))),
+  );
+  process.exit();
+}
+
+// Hosts and the broker follow this process, so exiting at once leaves nothing behind.
+process.on("uncaughtException", (error) => process.exit(reportError(error)));
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  // A reader such as head has all that it wants.
+  if (error.code !== "EPIPE")
+    process.stderr.write(`systole: Cannot write to stdout (${error.message}); redirect it elsewhere.\n`);
+  process.exit(error.code === "EPIPE" ? undefined : EXIT.badInput);
+});
+process.stderr.on("error", () => {});
+
+await main();

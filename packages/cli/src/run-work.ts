@@ -1,0 +1,48 @@
+import type { Items, Outcome, RunOptions, Session, Settings } from "@systole/study";
+import { EXIT } from "./exit-status.ts";
+import type { Invocation } from "./invocation.ts";
+import { openRecordings } from "./recordings.ts";
+import { sections } from "./terminal/format.ts";
+import { describeProgress } from "./terminal/progress.ts";
+import { describeTally, summarise } from "./terminal/summary.ts";
+
+export interface Work extends Required<Pick<RunOptions, "workload">>, Pick<RunOptions, "onResult"> {
+  readonly items: Items;
+  /** The number of cases, if it is known in advance. */
+  readonly total?: number | undefined;
+}
+
+/** One run on an open session, with progress on the terminal and the files that the flags ask for. */
+export async function runOnSession(invocation: Invocation, session: Session, work: Work): Promise<Outcome> {
+  const recordings = await openRecordings(invocation.flags);
+  const outcome = await session.run(work.items, {
+    workload: work.workload,
+    onResult: work.onResult,
+    observers: recordings.observers,
+    onProgress: (progress) => invocation.status.show(describeProgress(progress, work.total)),
+  });
+  invocation.status.clear();
+  // A file that cannot be finished must not cost the results too.
+  const failure = await recordings.close(outcome.record).catch((error: Error) => error);
+  return { ...outcome, failure: outcome.failure ?? failure ?? undefined };
+}
+
+export function runWork(invocation: Invocation, settings: Settings, work: Work): Promise<Outcome> {
+  return invocation.withSession(settings, (session) => runOnSession(invocation, session, work));
+}
+
+/** For a command whose stdout is something else. With --quiet, only wrong results are told. */
+export function summariseToStderr(invocation: Invocation, { record, tally }: Outcome): void {
+  if (record && !invocation.has("quiet") && !invocation.has("json")) process.stderr.write(summarise(record));
+  else if (tally.wrong > 0) process.stderr.write(sections([["Results", describeTally(tally)]]));
+}
+
+/** Call it last, after printing what finished: it throws the run's failure, if there was one. */
+export function exitStatusOf({ failure, tally }: Outcome): number {
+  if (failure) throw failure;
+  return tally.wrong > 0 ? EXIT.wrong : EXIT.ok;
+}
+
+export function printJson(value: unknown): void {
+  process.stdout.write(`${JSON.stringify(value)}\n`);
+}

@@ -1,0 +1,36 @@
+import type { Progress } from "@systole/study";
+import { count, percent, wallTime } from "./format.ts";
+
+const QUIET_MS = 500;
+const REDRAW_MS = 100;
+
+/** One line on stderr that rewrites itself. It stays away from pipes, and from short runs. */
+export class StatusLine {
+  private readonly startedMs = performance.now();
+  private drawnMs = 0;
+  private shown = false;
+
+  show(text: string): void {
+    const nowMs = performance.now();
+    if (!process.stderr.isTTY || nowMs - this.startedMs < QUIET_MS || nowMs - this.drawnMs < REDRAW_MS) return;
+    [this.drawnMs, this.shown] = [nowMs, true];
+    process.stderr.write(`\r${text.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
+  }
+
+  clear(): void {
+    if (this.shown) process.stderr.write("\r\x1b[K");
+    this.shown = false;
+  }
+}
+
+/** `total` is the number of cases, where it is known before they are all read. */
+export function describeProgress(
+  { done, read, allRead, multiplications, runSeconds }: Progress,
+  total?: number,
+): string {
+  const all = total ?? (allRead ? read : undefined);
+  const rate = `${count(multiplications / Math.max(runSeconds, 1e-3))} multiplications/s`;
+  if (all === undefined) return `${count(Math.floor(done))} done · ${rate}`;
+  const eta = done > 0 ? wallTime(Math.max(1, Math.round((runSeconds * (all - done)) / done))) : "unknown";
+  return `${percent(done / all)} of ${count(all)} · ${rate} · ETA ${eta}`;
+}

@@ -1,0 +1,60 @@
+import type { Machine, Netlist } from "@systole/machines";
+import type { ChipVerdict } from "../record.ts";
+import { type SteadyState, steadyState } from "./steady-state.ts";
+
+function withFreeLinks(netlist: Netlist, group: string): Netlist {
+  const free = { latencyPs: 0, serialPs: 0, holdPs: 0 };
+  const links = netlist.links.map((link) =>
+    link.wire?.group === group ? { ...link, wire: { ...link.wire, ...free } } : link,
+  );
+  return { ...netlist, links };
+}
+
+function withInstantStages(netlist: Netlist, label: string): Netlist {
+  const components = netlist.components.map((component) => ({
+    ...component,
+    stages: component.stages.map((stage) => (stage.label === label ? { ...stage, delayPs: 0 } : stage)),
+  }));
+  return { ...netlist, components };
+}
+
+const times = (factor: number): string => `${factor.toFixed(factor < 1.095 ? 2 : 1)}× faster`;
+
+/** Names what takes most of a step, and runs the model again without it to find the gain. */
+export function chipVerdict(machine: Machine, steady: SteadyState): ChipVerdict {
+  const netlist = machine.netlist();
+  const totals = new Map<string, { ps: number; link: boolean }>();
+  for (const { owner, cost, ps, before } of steady.path) {
+    totals.set(owner, { ps: (totals.get(owner)?.ps ?? 0) + ps - (before?.ps ?? 0), link: cost !== "compute" });
+  }
+  const ranked = [...totals].sort(([, a], [, b]) => b.ps - a.ps);
+  const speedupWith = (changed: Netlist): number | null => {
+    const { periodPs } = steadyState(changed);
+    return periodPs > 0 ? steady.periodPs / periodPs : null;
+  };
+  const judge = ([owner, { ps, link }]: (typeof ranked)[number]): ChipVerdict => {
+    const share = ps / steady.steps / steady.periodPs;
+    const links = owner === "column" ? "column links" : owner;
+    const limit = owner === "feedback" ? `feedback ${machine.description.feedback}` : links;
+    const speedup = speedupWith(link ? withFreeLinks(netlist, owner) : withInstantStages(netlist, owner));
+    const gain =
+      speedup === null
+        ? "nothing else takes time"
+        : `with ${link ? `free ${links}` : `instant ${owner}`}, ${times(speedup)}`;
+    return {
+      limit,
+      communication: link,
+      share,
+      speedup,
+      text: `${limit}: ${Math.round(100 * share)}% of each step; ${gain}`,
+    };
+  };
+  const verdict = judge(ranked[0]);
+  if (verdict.communication) return verdict;
+  // When computing is the limit, say what can be done about it, and where communication stands.
+  const { faster } = machine;
+  const alternative = faster && speedupWith(faster.netlist());
+  const option = alternative && alternative > 1.005 ? `; with ${faster.flag}, ${times(alternative)}` : "";
+  const worstLink = ranked.find(([, { link }]) => link);
+  return { ...verdict, text: `${verdict.text}${option}${worstLink ? `. Next, ${judge(worstLink).text}` : ""}` };
+}

@@ -1,0 +1,17 @@
+export { analyseChip, multiplyPs } from "./analysis/chip.ts";
+export { type Moment, Replay } from "./analysis/replay.ts";
+export { steadyState } from "./analysis/steady-state.ts";
+export { analyseWall } from "./analysis/wall.ts";
+export * from "./output-file.ts";
+export * from "./record.ts";
+export type { Items } from "./run/batching.ts";
+export * from "./run/cases.ts";
+export * from "./run/errors.ts";
+export type { BatchView, ObservedEvents, Observer } from "./run/observer.ts";
+export type { Outcome, Progress, RunOptions } from "./run/run.ts";
+export * from "./run/session.ts";
+export * from "./settings/options.ts";
+export * from "./settings/settings.ts";
+export { readTimingProfile } from "./settings/timing-document.ts";
+export * as values from "./settings/values.ts";
+export * from "./wires.ts";

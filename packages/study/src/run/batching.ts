@@ -1,0 +1,58 @@
+import { bitLength, InputError } from "@systole/rns";
+import type { Case, Item } from "./cases.ts";
+
+/** An item with its place among the results, from 0. Skipped items have none. */
+export interface Numbered<T> {
+  readonly position: number;
+  readonly item: T;
+}
+
+export type Items = AsyncIterable<Item> | Iterable<Item>;
+
+/**
+ * Cuts the input into windows, within which cases may be reordered to share lanes. A fault in
+ * the first window is thrown at once; after that, the cases before the fault still run.
+ */
+export async function* windows(items: Items, size: number): AsyncGenerator<Item[]> {
+  let window: Item[] = [];
+  let first = true;
+  try {
+    for await (const item of items) {
+      if (window.push(item) < size) continue;
+      const full = window;
+      [window, first] = [[], false];
+      yield full;
+    }
+  } catch (error) {
+    if (!first && error instanceof InputError) yield window;
+    throw error;
+  }
+  if (window.length > 0) yield window;
+}
+
+/** Cases with one operation and modulus. Largest modulus first, so that equal machines are adjacent. */
+export function groupCases(cases: readonly Numbered<Case>[]): Numbered<Case>[][] {
+  const groups: Numbered<Case>[][] = [];
+  const byKey = new Map<string, Numbered<Case>[]>();
+  let [last, group]: [Case | undefined, Numbered<Case>[]] = [undefined, []];
+  for (const entry of cases) {
+    const { op, m } = entry.item;
+    if (last?.op !== op || last.m !== m) {
+      // A Map hashes only a BigInt's lowest word, which moduli of a special form all share.
+      const key = `${op}${m.toString(32)}`;
+      group = byKey.get(key) ?? [];
+      if (group.length === 0) groups.push(group);
+      byKey.set(key, group);
+    }
+    group.push(entry);
+    last = entry.item;
+  }
+  return groups.sort((a, b) => bitLength(b[0].item.m) - bitLength(a[0].item.m));
+}
+
+/** Batches of at most `lanes`. Exponents of like length go together, so that few lanes idle. */
+export function splitGroup(group: readonly Numbered<Case>[], lanes: number): Numbered<Case>[][] {
+  const length = new Map(group.map((entry) => [entry, entry.item.op === "pow" ? bitLength(entry.item.b) : 0]));
+  const sorted = group.length <= lanes ? group : group.toSorted((a, b) => (length.get(a) ?? 0) - (length.get(b) ?? 0));
+  return Array.from({ length: Math.ceil(group.length / lanes) }, (_, i) => sorted.slice(i * lanes, (i + 1) * lanes));
+}

@@ -1,0 +1,53 @@
+// Builds dist/ from the packages. With --types, also the declarations of the public API.
+import { chmodSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { build } from "esbuild";
+import { buildKernel } from "./build-kernel.mjs";
+import { buildNotices } from "./build-notices.mjs";
+import { buildTypes } from "./build-types.mjs";
+import { root, STAMP, sourceHash } from "./ready.mjs";
+
+const dist = join(root, "dist");
+const shared = {
+  absWorkingDir: root,
+  bundle: true,
+  platform: "node",
+  target: "node20",
+  outdir: dist,
+  metafile: true,
+  logLevel: "warning",
+};
+
+const hash = sourceHash();
+await buildKernel(root);
+rmSync(dist, { recursive: true, force: true });
+const bundles = await Promise.all([
+  build({
+    ...shared,
+    format: "esm",
+    // Shared chunks give the API and the algorithms one InputError, and let commands load lazily.
+    splitting: true,
+    entryPoints: {
+      main: "packages/cli/src/main.ts",
+      index: "packages/api/src/index.ts",
+      algorithms: "packages/api/src/algorithms.ts",
+    },
+    // The CommonJS libraries in the bundle still call require.
+    banner: {
+      js: 'import { createRequire as __createRequire } from "node:module";\nconst require = __createRequire(import.meta.url);',
+    },
+  }),
+  // Hundreds of hosts start at once, and a small CommonJS file loads fastest.
+  build({
+    ...shared,
+    format: "cjs",
+    minify: true,
+    outExtension: { ".js": ".cjs" },
+    entryPoints: { host: "packages/cluster/src/host/main.ts", keeper: "packages/cluster/src/launch/keeper.ts" },
+  }),
+]);
+writeFileSync(join(dist, "cli.js"), '#!/usr/bin/env node\nimport "./main.js";\n');
+chmodSync(join(dist, "cli.js"), 0o755);
+buildNotices(root, bundles);
+if (process.argv.includes("--types")) buildTypes(root);
+writeFileSync(STAMP, hash);
