@@ -60,7 +60,7 @@ async function readConfig(path: string, command: Command): Promise<Mapping> {
     if (!option || value === null) continue;
     const name = option.attributeName();
     if (name in values) throw new InputError(`${file} sets ${option.long} twice; keep one.`);
-    const isPath = /<(file|dir)>/.test(option.flags) && typeof value === "string" && value !== "-";
+    const isPath = /[<[](file|dir)[>\]]/.test(option.flags) && typeof value === "string" && value !== "-";
     values[name] = isPath ? resolve(dirname(path), value) : value;
   }
   return values;

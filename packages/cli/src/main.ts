@@ -3,11 +3,13 @@ import { Command, CommanderError } from "commander";
 import { addArithmetic } from "./commands/arithmetic.ts";
 import { addDemo } from "./commands/demo.ts";
 import { addPlan } from "./commands/plan.ts";
+import { addRsa } from "./commands/rsa.ts";
+import { addRun } from "./commands/run.ts";
 import { addStress } from "./commands/stress.ts";
 import { EXIT, reportError } from "./exit-status.ts";
 
 // In the order of --help.
-const COMMANDS: readonly ((program: Command) => void)[] = [addPlan, addArithmetic, addStress, addDemo];
+const COMMANDS: readonly ((program: Command) => void)[] = [addPlan, addArithmetic, addStress, addRun, addRsa, addDemo];
 
 function createProgram(): Command {
   const program = new Command("systole")

@@ -33,8 +33,10 @@ export function runWork(invocation: Invocation, settings: Settings, work: Work):
 
 /** For a command whose stdout is something else. With --quiet, only wrong results are told. */
 export function summariseToStderr(invocation: Invocation, { record, tally }: Outcome): void {
-  if (record && !invocation.has("quiet") && !invocation.has("json")) process.stderr.write(summarise(record));
-  else if (tally.wrong > 0) process.stderr.write(sections([["Results", describeTally(tally)]]));
+  const wanted = !invocation.has("quiet") && !invocation.has("json");
+  if (record && wanted) process.stderr.write(summarise(record));
+  else if (tally.wrong > 0 || (wanted && tally.checked > 0))
+    process.stderr.write(sections([["Results", describeTally(tally)]]));
 }
 
 /** Call it last, after printing what finished: it throws the run's failure, if there was one. */

@@ -2,13 +2,15 @@ import type { Command } from "commander";
 import { settingsOf } from "../config.ts";
 import { addExamples, addRunFlags } from "../flags.ts";
 import { action } from "../invocation.ts";
+import { keyStressWork } from "../rsa/stress.ts";
 import { exitStatusOf, printJson, runWork, summariseToStderr } from "../run-work.ts";
 import { addStressFlags, readStress, stressWork } from "../stress-flags.ts";
 import { summarise } from "../terminal/summary.ts";
 
 export function addStress(program: Command): void {
   const command = program.command("stress").description("run seeded random operations on one modulus");
-  addRunFlags(addStressFlags(command));
+  addStressFlags(command).option("--key <file>", "take the modulus and the exponent from an RSA key");
+  addRunFlags(command);
   addExamples(
     command,
     "stress --bits 1024 --count 256",
@@ -16,7 +18,9 @@ export function addStress(program: Command): void {
   );
   action(command, async (invocation) => {
     const settings = await settingsOf(invocation.flags);
-    const outcome = await runWork(invocation, settings, stressWork(readStress(invocation.flags, settings)));
+    const work =
+      (await keyStressWork(invocation.flags, settings)) ?? stressWork(readStress(invocation.flags, settings));
+    const outcome = await runWork(invocation, settings, work);
     if (invocation.has("json")) {
       summariseToStderr(invocation, outcome);
       if (outcome.record) printJson(outcome.record);

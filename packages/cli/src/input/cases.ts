@@ -1,7 +1,7 @@
 import { InputError } from "@systole/rns";
+import type { Item } from "@systole/study";
 import { readCavpCases } from "./cavp-cases.ts";
 import { headerDelimiter, readCsvCases } from "./csv-cases.ts";
-import type { Item } from "./item.ts";
 import { readJsonCases } from "./json-cases.ts";
 import { readOpensslCases } from "./openssl-cases.ts";
 import { isRemark, toAssignment } from "./stanza.ts";
@@ -41,7 +41,7 @@ export async function* readCases(source: AsyncIterable<Uint8Array>, name: string
   }
 }
 
-/** Reads no further than the first line that shows the format, so that a slow pipe starts at once. */
+/** Reads no further than the first line that shows the format, and returns what it read. */
 async function recognise(chunks: AsyncIterator<string>, name: string): Promise<{ reader: Reader; head: string }> {
   const recogniser = new Recogniser();
   let [head, pending, number] = ["", "", 0];

@@ -1,6 +1,6 @@
 import { InputError } from "@systole/rns";
+import type { Item } from "@systole/study";
 import { isRepresentative } from "../rsa/primitives.ts";
-import type { Item } from "./item.ts";
 import { quote } from "./quote.ts";
 import { isRemark, notAnAssignment, Stanza, toAssignment } from "./stanza.ts";
 import type { Line } from "./text.ts";

@@ -1,8 +1,8 @@
 import { InputError } from "@systole/rns";
+import type { Case } from "@systole/study";
 import { CsvError, parse } from "csv-parse/sync";
 import { type Field, fieldNamed, locateFields, toCase } from "./fields.ts";
 import { EXACT_DIGITS, parseInteger } from "./integer.ts";
-import type { Case } from "./item.ts";
 import { quote } from "./quote.ts";
 import { CODE_FENCE, type Line, MAX_RECORD_CHARS, tooLong } from "./text.ts";
 

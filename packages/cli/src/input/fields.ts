@@ -1,5 +1,5 @@
-import { bitLength, InputError } from "@systole/rns";
-import type { Case } from "./item.ts";
+import { InputError } from "@systole/rns";
+import { type Case, checkCase } from "@systole/study";
 import { quote } from "./quote.ts";
 import { checkDecoded } from "./text.ts";
 
@@ -60,18 +60,5 @@ export function toCase(fields: Fields): Case {
   const integer = (field: Field): bigint => fields.integer(field, text(field), fields.place(field));
   const [a, b, m] = [integer("a"), integer("b"), integer("m")];
   const expected = text("expected") === "" ? undefined : integer("expected");
-  return withinLimits({ op, id, a, b, m, expected }, fields.place);
-}
-
-/** Holds a case to the runner's limits as it is read, while its place in the file is still known. */
-export function withinLimits(item: Case, place: (field: "a" | "b" | "m") => string): Case {
-  for (const field of ["m", "a", "b"] as const) {
-    const [bits, limit] = [bitLength(item[field]), field === "m" ? 8192 : 65536];
-    if (bits > limit)
-      throw new InputError(`${place(field)} has ${bits} bits, above the limit of ${limit}. Use a smaller one.`);
-  }
-  if (item.m < 1n) throw new InputError(`${place("m")} is below 1. Give a positive modulus.`);
-  if (item.op === "pow" && item.b < 0n)
-    throw new InputError(`${place("b")} is a negative exponent. Invert the base first.`);
-  return item;
+  return checkCase({ op, id, a, b, m, expected }, fields.place);
 }

@@ -1,8 +1,8 @@
 import { InputError } from "@systole/rns";
+import type { Case } from "@systole/study";
 import { LosslessNumber, parse } from "lossless-json";
 import { type Field, locateFields, toCase } from "./fields.ts";
 import { parseInteger, parseJsonInteger } from "./integer.ts";
-import type { Case } from "./item.ts";
 import { printable, quote } from "./quote.ts";
 import { MAX_RECORD_CHARS, tooLong } from "./text.ts";
 

@@ -1,4 +1,4 @@
-import type { Item } from "./item.ts";
+import type { Item } from "@systole/study";
 import { isRemark, notAnAssignment, Stanza, toAssignment } from "./stanza.ts";
 import type { Line } from "./text.ts";
 

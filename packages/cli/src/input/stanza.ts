@@ -1,6 +1,5 @@
 import { InputError } from "@systole/rns";
-import { withinLimits } from "./fields.ts";
-import type { Case } from "./item.ts";
+import { type Case, checkCase } from "@systole/study";
 import { quote } from "./quote.ts";
 import { CODE_FENCE, type Line } from "./text.ts";
 
@@ -75,7 +74,7 @@ export class Stanza {
   /** `keys` says which line gives each field. */
   toCase(op: Case["op"], id: string, keys: Readonly<Record<"a" | "b" | "m" | "expected", string>>): Case {
     const [a, b, m, expected] = [keys.a, keys.b, keys.m, keys.expected].map((key) => this.integer(key));
-    return withinLimits({ op, id, a, b, m, expected }, (field) => this.place(keys[field]));
+    return checkCase({ op, id, a, b, m, expected }, (field) => this.place(keys[field]));
   }
 
   place(key: string): string {

@@ -1,5 +1,5 @@
 import { createPrivateKey, createPublicKey, type JsonWebKey, type KeyObject, X509Certificate } from "node:crypto";
-import { bitLength, InputError } from "@systole/rns";
+import { bitLength, InputError, MAX_MODULUS_BITS } from "@systole/rns";
 import { readSmallFile, sourceName } from "../input/file.ts";
 import { decodeText } from "../input/text.ts";
 import { askPassphrase } from "./passphrase.ts";
@@ -160,8 +160,10 @@ function fromJwk(jwk: JsonWebKey, name: string): RsaKey {
     throw new InputError(`${name}: "${member}" is not Base64url. Export the key again.`);
   });
   const bits = bitLength(n);
-  if (bits > 8192)
-    throw new InputError(`${name} holds a ${bits}-bit key, above the limit of 8192 bits. Use a smaller key.`);
+  if (bits > MAX_MODULUS_BITS)
+    throw new InputError(
+      `${name} holds a ${bits}-bit key, above the limit of ${MAX_MODULUS_BITS} bits. Use a smaller key.`,
+    );
   if (n % 2n === 0n || e < 3n || e >= n || (d !== undefined && (d < 1n || d >= n))) {
     throw new InputError(
       `${name} is not a valid RSA key: it needs an odd n, with e and d below n and e at least 3. Export the key again.`,

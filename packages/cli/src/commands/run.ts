@@ -1,0 +1,50 @@
+import { InputError } from "@systole/rns";
+import { OutputFile, values, type Workload } from "@systole/study";
+import type { Command } from "commander";
+import { readFlag, settingsOf } from "../config.ts";
+import { addExamples, addRunFlags } from "../flags.ts";
+import { readChunks, sourceName } from "../input/file.ts";
+import { action, type Invocation } from "../invocation.ts";
+import { refuseOverwrite } from "../overwrite.ts";
+import { csvWriter, jsonWriter, lineWriter, type ResultWriter, StandardOutput } from "../result-writers.ts";
+import { exitStatusOf, runWork, summariseToStderr } from "../run-work.ts";
+
+async function openWriters(invocation: Invocation, workload: Workload): Promise<ResultWriter[]> {
+  const stdout = new StandardOutput(invocation.status);
+  const csv = readFlag(invocation.flags, "csv", (value, name) =>
+    value === true ? "-" : value && values.text(value, name),
+  );
+  if (csv === "-") {
+    if (invocation.has("json")) throw new InputError("--csv and --json would both go to stdout; give --csv a file.");
+    return [csvWriter(stdout)];
+  }
+  const main = invocation.has("json") ? jsonWriter(stdout, workload) : lineWriter(stdout, invocation.has("hex"));
+  return typeof csv === "string" && csv !== "" ? [main, csvWriter(await OutputFile.open(csv, "--csv"))] : [main];
+}
+
+export function addRun(program: Command): void {
+  const command = program
+    .command("run")
+    .description("run a file of cases: JSON Lines, JSON, CSV, or OpenSSL's or NIST's vectors")
+    .argument("<FILE>", "the cases, or - for stdin")
+    .option("--csv [file]", "write the results as CSV, to stdout if no file follows")
+    .option("--hex", "print the values as 0x hex");
+  addExamples(addRunFlags(command), "run cases.jsonl", "run bnmod.txt --transport memory --csv results.csv");
+  action(command, async (invocation, [path]) => {
+    const settings = await settingsOf(invocation.flags);
+    await refuseOverwrite(invocation.flags, [path]);
+    const { readCases } = await import("../input/cases.ts");
+    const workload = { command: "run", file: path };
+    const writers = await openWriters(invocation, workload);
+    const outcome = await runWork(invocation, settings, {
+      items: readCases(readChunks(path), sourceName(path)),
+      workload,
+      async onResult(result) {
+        for (const writer of writers) await writer.add(result);
+      },
+    });
+    for (const writer of writers) await writer.finish(outcome);
+    summariseToStderr(invocation, outcome);
+    return exitStatusOf(outcome);
+  });
+}

@@ -1,0 +1,20 @@
+import { resolve } from "node:path";
+import { hex, InputError } from "@systole/rns";
+import { type Settings, values } from "@systole/study";
+import { type Flags, readFlag } from "../config.ts";
+import { refuseOverwrite } from "../overwrite.ts";
+import type { Work } from "../run-work.ts";
+import { readStress, stressWork } from "../stress-flags.ts";
+import { readKey } from "./key.ts";
+
+/** The workload of `stress --key`; undefined without that flag. The record names the file, never the exponent. */
+export async function keyStressWork(flags: Flags, settings: Settings): Promise<Work | undefined> {
+  const path = readFlag(flags, "key", values.text);
+  if (path === undefined) return undefined;
+  if (flags.values.mod !== undefined) throw new InputError("--key and --mod both give the modulus; keep one.");
+  await refuseOverwrite(flags, [path]);
+  const { n, e, d } = await readKey(path);
+  const stress = readStress({ ...flags, values: { ...flags.values, mod: hex(n) } }, settings);
+  const work = stressWork({ ...stress, exponent: stress.exponentBits === undefined ? (d ?? e) : undefined });
+  return { ...work, workload: { ...work.workload, mod: undefined, key: path === "-" ? path : resolve(path) } };
+}

@@ -1,0 +1,90 @@
+import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { parse } from "csv-parse/sync";
+import { expect, test } from "vitest";
+import { record, scratch, start, systole } from "./support/cli.ts";
+
+const RUN = ["run", "-", "--transport", "memory"];
+const products = (count) => `op,a,b,m\n${Array.from({ length: count }, (_, i) => `mul,${i},3,1009\n`).join("")}`;
+
+test("cases of one modulus share lanes over NATS, and results keep input order", async () => {
+  const input = "id,op,a,b,m,expected\nx,mul,3,5,7,1\n,pow,2,100,1009,\ny,mul,-0x1f,2,7,\nz,mul,4,4,7,2\n";
+  expect(await record("run -", { input })).toMatchObject({
+    format: 1,
+    status: "complete",
+    cluster: { transport: "nats", lanes: 3 },
+    results: [
+      { id: "x", value: "0x1", ok: true },
+      { id: "2", value: `0x${(2n ** 100n % 1009n).toString(16)}`, ok: true },
+      { id: "y", value: "0x1", ok: true },
+      { id: "z", value: "0x2", ok: true },
+    ],
+    checked: 4,
+    wrong: 0,
+  });
+});
+
+test("a wrong expectation exits 1, and ids stay text on the terminal and in CSV", async () => {
+  const csv = join(scratch(), "out.csv");
+  const ids = ["=1+1", "@x", "-2", "a;=b", 'say "a",\nb', "\x1b[31m"];
+  const input = ids
+    .map((id, i) => JSON.stringify({ id, op: "mul", a: 4, b: 5, m: 101, expected: i ? 20 : 21 }))
+    .join("\n");
+  const { status, stdout, stderr } = await systole([...RUN, "--csv", csv], { input });
+  expect(status).toBe(1);
+  expect(stdout).toMatch(/^=1\+1\t20\tWRONG\n(.+\t20\tok\n){4}\\u001b\[31m\t20\tok\n$/);
+  expect(stderr).toContain("6 checked, 1 wrong, 0 skipped");
+  const rows = parse(readFileSync(csv), { columns: true });
+  expect(rows.map(({ id }) => id)).toEqual(["'=1+1", "'@x", "'-2", "a;'=b", ...ids.slice(4)]);
+  expect(rows[0]).toMatchObject({ value: "0x14", ok: "false", note: expect.stringContaining("expects 0x15") });
+});
+
+test("a file that needs no machine still gives its tally", async () => {
+  const input = "COUNT = 0\nn = ca1\nd = ac1\nc = fff\nResult = Fail\n";
+  expect(await record(RUN, { input })).toMatchObject({ checked: 1, wrong: 0, results: [{ value: null, ok: true }] });
+  expect((await systole(RUN, { input })).stderr).toContain("1 checked, 0 wrong");
+});
+
+test("an early fault prints nothing and leaves an older CSV alone", async () => {
+  const csv = join(scratch(), "out.csv");
+  writeFileSync(csv, "older");
+  const { status, stdout, stderr } = await systole([...RUN, "--json", "--csv", csv], {
+    input: `${products(1)}mul,1.2E+45,1,7`,
+  });
+  expect([status, stdout, readFileSync(csv, "utf8")]).toEqual([2, "", "older"]);
+  expect(stderr).toMatch(/^systole: standard input, line 3, column 2: .*\n$/);
+});
+
+test("a late fault keeps every result before it", async () => {
+  const csv = join(scratch(), "out.csv");
+  const { status, stdout } = await systole([...RUN, "--json", "--csv", csv], { input: `${products(5000)}mul,x,1,7` });
+  const { results, ...rest } = JSON.parse(stdout);
+  expect([status, rest.status, rest.checked, results.length]).toEqual([2, "failed", 5000, 5000]);
+  expect(parse(readFileSync(csv)).at(-1)).toEqual(["5000", `0x${((4999 * 3) % 1009).toString(16)}`, "true", ""]);
+});
+
+test("results stream while the input is open, and Ctrl-C keeps them", async () => {
+  const csv = join(scratch(), "out.csv");
+  const { child, waitFor, done } = start([...RUN, "--json", "--csv", csv]);
+  child.stdin.write(products(4100));
+  await waitFor(/"id":"4096"/, "stdout");
+  child.kill("SIGINT");
+  const { status, stdout } = await done;
+  const { results, ...rest } = JSON.parse(stdout);
+  expect([status, rest.status, results.length]).toEqual([130, "interrupted", 4096]);
+  expect(parse(readFileSync(csv))).toHaveLength(4097);
+});
+
+test("--csv goes to stdout without a file, and never over the input", async () => {
+  const cwd = scratch();
+  writeFileSync(join(cwd, "cases.csv"), products(1));
+  symlinkSync("cases.csv", join(cwd, "link.csv"));
+  expect((await systole("run cases.csv --transport memory --csv", { cwd })).stdout).toBe(
+    "id,value,ok,note\n1,0x0,true,\n",
+  );
+  expect(await systole("run cases.csv --csv link.csv", { cwd })).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("would overwrite"),
+  });
+  expect(readFileSync(join(cwd, "cases.csv"), "utf8")).toBe(products(1));
+});
