@@ -1,0 +1,67 @@
+import { readFileSync } from "node:fs";
+import { connectNats } from "@systole/fabric";
+import { modPow } from "@systole/rns";
+import { expect, onTestFinished, test } from "vitest";
+import { checkFits, EmbeddedBroker, openCluster } from "../src/index.ts";
+import { machineOf, powBatch } from "./support.ts";
+
+async function startBroker(config = "") {
+  const broker = await EmbeddedBroker.start(undefined, config);
+  onTestFinished(() => broker.close());
+  return broker;
+}
+
+async function open(broker, hosts = 2) {
+  const cluster = await openCluster({ transport: "nats", hosts, attach: false, nats: broker.address });
+  onTestFinished(() => cluster.close());
+  return cluster;
+}
+
+async function expectRight(cluster, { loaded, job, a, b, m }) {
+  const { outputs } = await cluster.run(loaded, job);
+  expect(outputs).toEqual(a.map((base, lane) => [modPow(base, b[lane], m)]));
+}
+
+test("the embedded broker wants its token, and keeps it off the command line", async () => {
+  const broker = await startBroker();
+  const { servers, token } = broker.address;
+  expect(servers[0]).toMatch(/^nats:\/\/127\.0\.0\.1:\d+$/);
+  await expect(connectNats({ servers }, "stranger")).rejects.toThrow(/Authorization.*check the token/i);
+  if (process.platform === "linux") expect(readFileSync(`/proc/${broker.pid}/cmdline`, "utf8")).not.toContain(token);
+});
+
+test("two runs on one broker never mix, and new moduli and sizes restart no process", async () => {
+  const broker = await startBroker();
+  const [small, large] = [machineOf({ bits: 128 }), machineOf({ bits: 256 })];
+  const work = async (seed) => {
+    const cluster = await open(broker);
+    await cluster.prepare(small);
+    const pids = async () => (await cluster.measure()).hosts.map(({ pid }) => pid);
+    const before = await pids();
+    for (const [i, machine] of [small, small, large, small].entries())
+      await expectRight(cluster, powBatch(machine, `${seed} ${i}`, 3, 40));
+    expect(await pids()).toEqual(before);
+    expect(cluster.statistics().hosts.map(({ counters }) => counters.refusedFrames)).toEqual([0, 0]);
+  };
+  await Promise.all([work("one"), work("two")]);
+});
+
+test("lanes and control messages keep within a small max_payload", async () => {
+  const cluster = await open(await startBroker("max_payload: 1024"));
+  const machine = machineOf({ bits: 512 });
+  const lanes = cluster.laneLimit(machine, { registers: 4, slots: 1, steps: 200 });
+  // Five planes and a 40-byte header, in whole vectors of four lanes.
+  expect(lanes).toBe(48);
+  await expectRight(cluster, powBatch(machine, 1, lanes, 50));
+});
+
+test("a request that cannot fit is refused with the estimate and a flag that would", () => {
+  const shape = { hosts: "per-block", transport: "nats", attach: false };
+  expect(() => checkFits(machineOf({ bits: 4096 }), shape, 16e9)).toThrow(
+    /4,225 host processes need about 59\.2 GB.*--hosts auto/,
+  );
+  expect(() => checkFits(machineOf({ bits: 1024 }), shape, 16e9)).not.toThrow();
+  expect(() => checkFits(machineOf({ bits: 8192, feedback: "mesh" }), { ...shape, hosts: 2 }, 1e12)).toThrow(
+    /--mesh-routing yx/,
+  );
+});

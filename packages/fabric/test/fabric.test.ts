@@ -1,0 +1,105 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import {
+  describeAddress,
+  FrameDecoder,
+  FrameEncoder,
+  frameHeaderBytes,
+  MemoryBroker,
+  Messenger,
+  parseNatsUrls,
+} from "../src/index.ts";
+
+describe("frames", () => {
+  const u32 = fc.integer({ min: 0, max: 2 ** 32 - 1 });
+  const headers = fc
+    .record({
+      epoch: u32,
+      batch: u32,
+      link: u32,
+      step: u32,
+      sentMs: fc.double({ noNaN: true }),
+      stampsPs: fc.array(fc.maxSafeNat(), { minLength: 1, maxLength: 5 }),
+    })
+    .map((header) => ({ ...header, slots: header.stampsPs.length }));
+
+  test("come back as they were sent, and stay so while later ones are encoded", () => {
+    fc.assert(
+      fc.property(
+        fc.array(fc.tuple(headers, fc.uint8Array({ maxLength: 300 })), { maxLength: 200, size: "max" }),
+        (frames) => {
+          const encoder = new FrameEncoder();
+          const encoded = frames.map(([header, planes]) => encoder.encode(header, planes));
+          for (const [i, [header, planes]] of frames.entries()) {
+            const decoder = new FrameDecoder();
+            expect(decoder.decode(encoded[i])).toEqual(planes);
+            expect(decoder.header).toEqual(header);
+          }
+        },
+      ),
+      { seed: 3, numRuns: 10 },
+    );
+  });
+
+  test("are refused with any bit of the header flipped, or with the header cut short", () => {
+    const frame = new FrameEncoder().encode(
+      { epoch: 1, batch: 2, link: 3, step: 4, slots: 2, sentMs: 5, stampsPs: [6, 7] },
+      new Uint8Array(32),
+    );
+    for (let bit = 0; bit < 8 * frameHeaderBytes(2); bit++) {
+      const damaged = frame.slice();
+      damaged[bit >> 3] ^= 1 << (bit & 7);
+      expect(new FrameDecoder().decode(damaged)).toBeUndefined();
+      expect(new FrameDecoder().decode(frame.slice(0, bit >> 3))).toBeUndefined();
+    }
+  });
+});
+
+describe("control messages", () => {
+  const message = { rom: BigUint64Array.of(1n, 2n ** 64n - 1n), clock: Float64Array.of(0.5), text: "x".repeat(1000) };
+  async function exchange(meddle) {
+    const broker = new MemoryBroker(128);
+    broker.meddle = meddle;
+    const received = [];
+    new Messenger(broker.connect()).listen("s", (each) => received.push(each));
+    const sender = new Messenger(broker.connect());
+    sender.send("s", message);
+    sender.send("s", "next");
+    await nextTurn();
+    return received;
+  }
+  const atChunk = (index, change) => {
+    let seen = 0;
+    return (_subject, data) => (seen++ === index ? change(data) : [data]);
+  };
+
+  test("larger than max_payload arrive whole, also when a chunk is repeated", async () => {
+    expect(await exchange(undefined)).toEqual([message, "next"]);
+    expect(await exchange(atChunk(2, (data) => [data, data]))).toEqual([message, "next"]);
+  });
+
+  test("are dropped whole when a chunk is lost or damaged", async () => {
+    expect(await exchange(atChunk(2, () => []))).toEqual(["next"]);
+    expect(await exchange(atChunk(2, (data) => [data.map((byte, i) => (i === 40 ? byte ^ 1 : byte))]))).toEqual([
+      "next",
+    ]);
+  });
+});
+
+describe("broker URLs", () => {
+  test("give up their credentials, which descriptions leave out", () => {
+    const address = parseNatsUrls("nats://ada:p%40ss@one:4223, tls://two,three");
+    expect(address).toMatchObject({ user: "ada", password: "p@ss" });
+    expect(describeAddress(address)).toBe("nats://one:4223,tls://two:4222,nats://three:4222");
+    expect(parseNatsUrls("nats://secret@one", { SYSTOLE_NATS_TOKEN: "other" }).token).toBe("secret");
+    expect(parseNatsUrls("one", { SYSTOLE_NATS_TOKEN: "other" }).token).toBe("other");
+  });
+
+  test.each(["", "http://secret@one", "nats://ada:secret/x@one", "nats://secret@one:99999"])(
+    "refuse %j without repeating it",
+    (url) => {
+      expect(() => parseNatsUrls(url)).toThrow(/^URL 1 of --nats(?!.*secret)/);
+    },
+  );
+});

@@ -1,0 +1,53 @@
+import { existsSync, readdirSync } from "node:fs";
+import { expect, test } from "vitest";
+import { scratch, start } from "./support/cli.ts";
+import { descendantsOf, expectGone } from "./support/processes.ts";
+
+/** A run that would take far longer than any test, once its first batches have finished. */
+async function longRun(flags = "") {
+  const temporary = scratch();
+  const args = `stress --bits 128 --count 100000000 --lanes 4 --exponent-bits 16 --hosts 3 --json --log-level debug ${flags}`;
+  const run = start(args.trim(), { env: { TMPDIR: temporary } });
+  const { pids, brokerPid } = JSON.parse((await run.waitFor(/^.*"cluster ready".*\n/m))[0]);
+  await run.waitFor(/"batch":8,/);
+  const all = descendantsOf(run.child.pid);
+  expect(all).toEqual(expect.arrayContaining([...pids, brokerPid]));
+  const ended = async () => {
+    const result = await run.done;
+    await expectGone(all);
+    expect(existsSync(temporary) && readdirSync(temporary)).toEqual([]);
+    return result;
+  };
+  return { ...run, pids, brokerPid, ended };
+}
+
+test.each(["SIGINT", "SIGTERM"])("%s gives exit 130 and the record so far, and leaves no process", async (signal) => {
+  const run = await longRun();
+  run.child.kill(signal);
+  const { status, stdout } = await run.ended();
+  expect(status).toBe(130);
+  expect(JSON.parse(stdout)).toMatchObject({ status: "interrupted", wrong: 0 });
+  expect(JSON.parse(stdout).checked).toBeGreaterThan(0);
+});
+
+test("SIGKILL leaves no process", async () => {
+  const run = await longRun();
+  run.child.kill("SIGKILL");
+  expect((await run.ended()).status).toBeNull();
+});
+
+test("without recovery, a host that dies gives exit 3 and is named", async () => {
+  const run = await longRun("--max-recoveries 0");
+  process.kill(run.pids[1], "SIGKILL");
+  const { status, stderr, stdout } = await run.ended();
+  expect(stderr).toMatch(new RegExp(`host host-\\d \\(pid ${run.pids[1]}\\) was killed by SIGKILL`));
+  expect([status, JSON.parse(stdout).status]).toEqual([3, "failed"]);
+});
+
+test("without recovery, a broker that dies gives exit 3 and is named", async () => {
+  const run = await longRun("--max-recoveries 0");
+  process.kill(run.brokerPid, "SIGKILL");
+  const { status, stderr } = await run.ended();
+  expect(stderr).toMatch(/the embedded broker died \(nats-server got SIGKILL\)/);
+  expect(status).toBe(3);
+});
