@@ -9,7 +9,7 @@ const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 const GRACE_MS = 5000;
 const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "fatal", "silent"] as const;
 
-type Logger = Log & { warn(message: string): void };
+type Logger = Log & { warn(message: string): void; warn(fields: object, message: string): void };
 
 /** One use of the CLI: its flags, its terminal, and what Ctrl-C must stop. */
 export class Invocation {

@@ -2,6 +2,7 @@ import { VERSION } from "@systole/study";
 import { Command, CommanderError } from "commander";
 import { addArithmetic } from "./commands/arithmetic.ts";
 import { addDemo } from "./commands/demo.ts";
+import { addHost } from "./commands/host.ts";
 import { addPlan } from "./commands/plan.ts";
 import { addRsa } from "./commands/rsa.ts";
 import { addRun } from "./commands/run.ts";
@@ -9,7 +10,15 @@ import { addStress } from "./commands/stress.ts";
 import { EXIT, reportError } from "./exit-status.ts";
 
 // In the order of --help.
-const COMMANDS: readonly ((program: Command) => void)[] = [addPlan, addArithmetic, addStress, addRun, addRsa, addDemo];
+const COMMANDS: readonly ((program: Command) => void)[] = [
+  addPlan,
+  addArithmetic,
+  addStress,
+  addRun,
+  addRsa,
+  addHost,
+  addDemo,
+];
 
 function createProgram(): Command {
   const program = new Command("systole")

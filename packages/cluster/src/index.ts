@@ -4,6 +4,7 @@ export * from "./coordinator/cluster.ts";
 export type { ClusterStatistics, HostStatistics, Recovery } from "./coordinator/statistics.ts";
 export { hopPercentileUs } from "./hop-latency.ts";
 export { Host } from "./host/host.ts";
+export { serveAsHost } from "./host/service.ts";
 export { type BrokerCounters, EmbeddedBroker } from "./launch/broker.ts";
 export { bundledFile } from "./launch/child.ts";
 export { type LaunchedHost, type Launcher, memoryLauncher } from "./launch/launcher.ts";

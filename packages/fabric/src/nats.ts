@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { connect, credsAuthenticator, type NatsConnection, type NodeConnectionOptions } from "@nats-io/transport-node";
 import { InputError } from "@systole/rns";
-import { ClusterError, messageOf } from "./errors.ts";
+import { BrokerUnreachable, ClusterError, messageOf } from "./errors.ts";
 import { describeAddress, type NatsAddress } from "./nats-address.ts";
 import type { Transport } from "./transport.ts";
 
@@ -40,16 +40,19 @@ function clientOptions(address: NatsAddress, name: string, timeoutMs: number): N
   };
 }
 
+/** Hears of each lost connection (false), and of each that is made again (true). */
+export type ConnectionListener = (connected: boolean) => void;
+
 class NatsTransport implements Transport {
   readonly name: string;
   disconnects = 0;
   private readonly connection: NatsConnection;
   private announcedPayload = 0;
 
-  constructor(connection: NatsConnection, address: NatsAddress) {
+  constructor(connection: NatsConnection, address: NatsAddress, listener: ConnectionListener | undefined) {
     this.connection = connection;
     this.name = `the broker at ${describeAddress(address)}`;
-    void this.watch();
+    void this.watch(listener);
   }
 
   get maxPayload(): number {
@@ -89,23 +92,34 @@ class NatsTransport implements Transport {
     await this.connection.close();
   }
 
-  private async watch(): Promise<void> {
-    for await (const status of this.connection.status()) if (status.type === "disconnect") this.disconnects++;
+  private async watch(listener: ConnectionListener | undefined): Promise<void> {
+    for await (const { type } of this.connection.status()) {
+      if (type === "disconnect") this.disconnects++;
+      if (type === "disconnect" || type === "reconnect") listener?.(type === "reconnect");
+    }
   }
 }
 
 /** `name` is what the broker's monitoring calls this client. */
-export async function connectNats(address: NatsAddress, name: string, timeoutMs = 5000): Promise<Transport> {
+export async function connectNats(
+  address: NatsAddress,
+  name: string,
+  timeoutMs = 5000,
+  listener?: ConnectionListener,
+): Promise<Transport> {
   const options = clientOptions(address, name, timeoutMs);
   try {
-    return new NatsTransport(await connect(options), address);
+    return new NatsTransport(await connect(options), address, listener);
   } catch (error) {
-    const cause = messageOf(error);
-    const remedy = /authori[sz]ation|authentication/i.test(cause)
-      ? "check the token, the user and password, or --nats-creds"
-      : /certificate|tls|ssl/i.test(cause)
-        ? "check tls://, --nats-ca, --nats-cert and --nats-key"
-        : "check the URL and that nats-server is running there";
-    throw new ClusterError(`Cannot connect to the broker at ${describeAddress(address)} (${cause}); ${remedy}.`);
+    const cause = messageOf(error).trim();
+    const problem = `Cannot connect to the broker at ${describeAddress(address)} (${cause})`;
+    const { code = "" } = error as NodeJS.ErrnoException;
+    // A system error's text holds the server's name, which may itself contain "tls".
+    const answered = !/^E(?!RR_|PROTO)[A-Z_]+$/.test(code) && !/timeout/i.test(cause);
+    if (answered && /authori[sz]ation|authentication|credentials|nkeys/i.test(cause))
+      throw new ClusterError(`${problem}; check the token, the user and password, or --nats-creds.`);
+    if (answered && /certificate|tls|ssl|pem/i.test(cause))
+      throw new ClusterError(`${problem}; check tls://, --nats-ca, --nats-cert and --nats-key.`);
+    throw new BrokerUnreachable(`${problem}; check the URL and that nats-server is running there.`);
   }
 }

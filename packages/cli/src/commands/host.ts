@@ -1,0 +1,45 @@
+import { hostname } from "node:os";
+import { serveAsHost } from "@systole/cluster";
+import { InputError } from "@systole/rns";
+import { flagOf, natsAddress, readSettings, SETTINGS, values } from "@systole/study";
+import type { Command } from "commander";
+import { readFlag } from "../config.ts";
+import { EXIT } from "../exit-status.ts";
+import { addCommonFlags, addExamples } from "../flags.ts";
+import { action } from "../invocation.ts";
+
+const FILE_SETTINGS = ["natsCreds", "natsCa", "natsCert", "natsKey"] as const;
+
+export function addHost(program: Command): void {
+  const command = program
+    .command("host")
+    .description("join a broker as a host, for runs that use --attach")
+    .option("--name <name>", "what logs and records call this host (default: the machine's name and the pid)")
+    .option("--health-file <file>", "an empty file to write every second while connected")
+    .optionsGroup("Broker:")
+    .option("--nats <url>", "the broker, or a comma list for a NATS cluster; the host waits until it is up");
+  for (const name of FILE_SETTINGS) command.option(`${flagOf(name)} <file>`, SETTINGS[name].help);
+  addCommonFlags(command).setOptionValueWithSource("logLevel", "info", "default");
+  addExamples(
+    command,
+    "host --nats nats://broker.example:4222",
+    "host --nats tls://broker.example --nats-creds a.creds",
+  );
+  action(command, async ({ flags, log, interrupted }) => {
+    const address = flags.values.nats ? natsAddress(readSettings(flags.values, flags.nameOf)) : undefined;
+    if (!address || !log) throw new InputError("A host needs a broker to join; add --nats URL.");
+    // SIGTERM is how a service ends, so only Ctrl-C counts as an interruption.
+    let status: number = EXIT.ok;
+    process.once("SIGINT", () => {
+      status = EXIT.interrupted;
+    });
+    await serveAsHost({
+      address,
+      name: readFlag(flags, "name", values.text) ?? `${hostname()}-${process.pid}`,
+      healthFile: readFlag(flags, "healthFile", values.text),
+      log,
+      stop: interrupted,
+    });
+    return status;
+  });
+}

@@ -1,0 +1,89 @@
+import { rmSync, statSync, writeFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import {
+  BrokerUnreachable,
+  type ConnectionListener,
+  connectNats,
+  describeAddress,
+  messageOf,
+  type NatsAddress,
+  type Transport,
+} from "@systole/fabric";
+import { InputError } from "@systole/rns";
+import { PROTOCOL_VERSION } from "../protocol.ts";
+import { Host } from "./host.ts";
+
+export interface HostService {
+  readonly address: NatsAddress;
+  readonly name: string;
+  /** Written every second while the host is connected. */
+  readonly healthFile: string | undefined;
+  readonly log: Record<"info" | "warn", (fields: object, message: string) => void>;
+  readonly stop: AbortSignal;
+}
+
+const DIAL_TIMEOUT_MS = 20_000;
+const FIRST_RETRY_MS = 100;
+const LAST_RETRY_MS = 2000;
+const HEALTH_INTERVAL_MS = 1000;
+
+async function dial({ address, name, log, stop }: HostService, listener: ConnectionListener): Promise<Transport> {
+  let complaint = "";
+  for (let retryMs = FIRST_RETRY_MS; ; retryMs = Math.min(2 * retryMs, LAST_RETRY_MS)) {
+    try {
+      return await connectNats(address, `systole ${name}`, DIAL_TIMEOUT_MS, listener);
+    } catch (error) {
+      if (!(error instanceof BrokerUnreachable)) throw error;
+      if (error.message !== complaint) log.warn({ cause: error.message }, "waiting for the broker");
+      complaint = error.message;
+    }
+    await sleep(retryMs, undefined, { signal: stop });
+  }
+}
+
+/** An old file must not pass for health, and a bad path is better found now than after the wait. */
+function clearHealthFile(path: string): void {
+  try {
+    // A mistyped path must not cost anyone a file.
+    const found = statSync(path, { throwIfNoEntry: false });
+    if (found && !(found.isFile() && found.size === 0)) throw new Error("it is not an empty file");
+    writeFileSync(path, "");
+    rmSync(path, { force: true });
+  } catch (error) {
+    throw new InputError(`Cannot use ${path} as --health-file (${messageOf(error)}); choose another path.`);
+  }
+}
+
+/** A host that outlives runs and brokers: it serves one run after another until `stop` is aborted. */
+export async function serveAsHost(service: HostService): Promise<void> {
+  const { name, healthFile, log, stop } = service;
+  const broker = describeAddress(service.address);
+  if (healthFile) clearHealthFile(healthFile);
+  const stopped = new Promise<undefined>((resolve) => stop.addEventListener("abort", () => resolve(undefined)));
+  let connected = true;
+  const showHealth = (): void => {
+    try {
+      if (healthFile && connected) writeFileSync(healthFile, "");
+      else if (healthFile) rmSync(healthFile, { force: true });
+    } catch {
+      // The health check fails, which says as much.
+    }
+  };
+  const dialling = dial(service, (now) => {
+    connected = now;
+    showHealth();
+    log[now ? "info" : "warn"]({ broker }, now ? "reconnected" : "lost the broker");
+  });
+  const transport = await Promise.race([stopped, dialling]);
+  if (!transport) return;
+  const host = new Host(transport, { name, log: (message) => log.info({}, message) });
+  showHealth();
+  const heartbeat = setInterval(showHealth, HEALTH_INTERVAL_MS);
+  log.info({ host: name, pid: process.pid, broker, protocol: PROTOCOL_VERSION }, "host ready");
+  await stopped;
+  clearInterval(heartbeat);
+  await host.close();
+  connected = false;
+  showHealth();
+  log.info({}, "host stopped");
+}
