@@ -1,13 +1,14 @@
 export type { BatchOptions, BatchResult, TapEvents } from "./coordinator/batch.ts";
 export * from "./coordinator/capacity.ts";
 export * from "./coordinator/cluster.ts";
+export { place } from "./coordinator/placement.ts";
 export type { ClusterStatistics, HostStatistics, Recovery } from "./coordinator/statistics.ts";
 export { hopPercentileUs } from "./hop-latency.ts";
 export { Host } from "./host/host.ts";
 export { serveAsHost } from "./host/service.ts";
 export { type BrokerCounters, EmbeddedBroker } from "./launch/broker.ts";
 export { bundledFile } from "./launch/child.ts";
-export { type LaunchedHost, type Launcher, memoryLauncher } from "./launch/launcher.ts";
+export { hostFlags, type LaunchedHost, type Launcher, memoryLauncher } from "./launch/launcher.ts";
 export { findNatsServer } from "./launch/nats-server.ts";
 export * from "./open.ts";
 export type { BitFlip, HostCounters, LinkEvent, LinkFaults, StageEvent, Tap } from "./protocol.ts";

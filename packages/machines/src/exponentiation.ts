@@ -20,7 +20,7 @@ const ONE = 3;
 /** The job for `work`. `one` is how the machine writes 1. */
 export function arithmeticJob(work: Work, schedule: Schedule, one: bigint): Job {
   if (work.op === "mul") {
-    const steps = work.a.map(() => [0]);
+    const steps = work.a.map(() => new Uint8Array(1));
     return assemble([{ a: ACCUMULATOR, b: BASE, to: ACCUMULATOR }], steps, [work.a, work.b], 2, work.a.length);
   }
   // a^0 runs as 1^1, so that this answer too comes out of the blocks.
@@ -30,9 +30,18 @@ export function arithmeticJob(work: Work, schedule: Schedule, one: bigint): Job 
   return leftToRight(bases, exponents, one, schedule === "window" ? 16 : 2);
 }
 
+/** Top digit first. */
+function digitsOf(exponent: bigint, radix: 2 | 16): Uint8Array {
+  const text = exponent.toString(radix);
+  const digits = new Uint8Array(text.length);
+  // In ASCII, "0" is 48 and "a" is 97.
+  for (let i = 0; i < text.length; i++) digits[i] = (text.charCodeAt(i) - 48) % 39;
+  return digits;
+}
+
 /** Each step squares the base and, beside that, multiplies by it; a 0 bit discards the product. */
 function rightToLeft(bases: readonly bigint[], exponents: readonly bigint[], one: bigint): Job {
-  const steps = exponents.map((e) => Array.from(e.toString(2), Number).reverse());
+  const steps = exponents.map((e) => digitsOf(e, 2).reverse());
   const needed = steps.reduce((sum, bits) => bits.reduce((total, bit) => total + bit, sum + bits.length - 1), 0);
   const reductions = [
     { a: BASE, b: BASE, to: BASE },
@@ -76,18 +85,19 @@ function leftToRight(bases: readonly bigint[], exponents: readonly bigint[], one
   const power = (digit: number): number => (digit === 1 ? BASE : ONE + digit - 1);
   const squarings = Math.log2(radix);
   const steps = exponents.map((exponent) => {
-    const digits = Array.from(exponent.toString(radix), (digit) => Number.parseInt(digit, 16));
-    const largest = digits.reduce((a, b) => Math.max(a, b));
-    const lane: number[] = [];
-    for (let digit = 2; digit <= largest; digit++) lane.push(choices.byte(power(digit - 1), BASE, power(digit)));
+    const digits = digitsOf(exponent, radix);
+    const largest = radix === 2 ? 1 : digits.reduce((a, b) => Math.max(a, b));
+    const lane = new Uint8Array(radix + digits.length * (squarings + 1));
+    let step = 0;
+    for (let digit = 2; digit <= largest; digit++) lane[step++] = choices.byte(power(digit - 1), BASE, power(digit));
     // The accumulator starts out as the base.
     let value = digits[0] === 1 ? ACCUMULATOR : power(digits[0]);
-    if (digits.length === 1) lane.push(choices.byte(value, ONE, ACCUMULATOR));
+    if (digits.length === 1) lane[step++] = choices.byte(value, ONE, ACCUMULATOR);
     for (let i = 1; i < digits.length; i++) {
-      for (let s = 0; s < squarings; s++, value = ACCUMULATOR) lane.push(choices.byte(value, value, ACCUMULATOR));
-      if (digits[i] > 0) lane.push(choices.byte(ACCUMULATOR, power(digits[i]), ACCUMULATOR));
+      for (let s = 0; s < squarings; s++, value = ACCUMULATOR) lane[step++] = choices.byte(value, value, ACCUMULATOR);
+      if (digits[i] > 0) lane[step++] = choices.byte(ACCUMULATOR, power(digits[i]), ACCUMULATOR);
     }
-    return lane;
+    return lane.subarray(0, step);
   });
   const inputs = [bases, bases, 0n, one].slice(0, choices.registers);
   const needed = steps.reduce((sum, lane) => sum + lane.length, 0);
@@ -97,7 +107,7 @@ function leftToRight(bases: readonly bigint[], exponents: readonly bigint[], one
 /** `steps` holds each lane's control bytes; shorter lanes are padded with 0. */
 function assemble(
   reductions: readonly Reduction[],
-  steps: readonly (readonly number[])[],
+  steps: readonly Uint8Array[],
   inputs: Job["inputs"],
   registers: number,
   multiplications: number,

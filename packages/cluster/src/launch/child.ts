@@ -6,10 +6,10 @@ import { ClusterError } from "@systole/fabric";
 
 const STDERR_KEPT = 2000;
 
-/** A file in the package's dist folder, whether this code runs from there or from source. */
+/** A file in the package's dist folder, whether this code runs from there, from the benchmark or from source. */
 export function bundledFile(name: string): string {
   const here = dirname(fileURLToPath(import.meta.url));
-  const found = [join(here, name), join(here, "../../../../dist", name)].find(existsSync);
+  const found = [".", "../../../dist", "../../../../dist"].map((folder) => join(here, folder, name)).find(existsSync);
   if (!found) throw new ClusterError(`${name} is missing from Systole's dist folder; run npm run build.`);
   return found;
 }

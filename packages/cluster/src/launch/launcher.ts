@@ -20,10 +20,14 @@ const ROOMY_HOSTS = 16;
 const ROOMY_FLAGS = ["--max-semi-space-size=16"];
 const LEAN_FLAGS = ["--max-semi-space-size=1", "--v8-pool-size=1"];
 
+export function hostFlags(crowd: number): readonly string[] {
+  return crowd <= ROOMY_HOSTS ? ROOMY_FLAGS : LEAN_FLAGS;
+}
+
 export function processLauncher(address: NatsAddress): Launcher {
   return (run, name, crowd) => {
     const orders: HostOrders = { address, id: newId(), name, run };
-    const child: Child = spawnChild("host.cjs", crowd <= ROOMY_HOSTS ? ROOMY_FLAGS : LEAN_FLAGS, orders, "ignore");
+    const child: Child = spawnChild("host.cjs", hostFlags(crowd), orders, "ignore");
     return { id: orders.id, pid: child.process.pid, ended: child.ended, kill: () => child.process.kill("SIGKILL") };
   };
 }

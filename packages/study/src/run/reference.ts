@@ -24,5 +24,7 @@ function opensslPow(base: bigint, exponent: bigint, m: bigint): bigint | undefin
 /** The answer by positional arithmetic, which shares nothing with the emulated blocks. */
 export function referenceValue({ op, a, b, m }: Case): bigint {
   if (op === "mul") return mod(a * b, m);
-  return opensslPow(mod(a, m), b, m) ?? modPow(a, b, m);
+  // OpenSSL wants an exponent below the modulus, and half of a full-size one always is.
+  const even = opensslPow(mod(a * a, m), b / 2n, m);
+  return even === undefined ? modPow(a, b, m) : mod(even * (b % 2n === 1n ? a : 1n), m);
 }
