@@ -1,0 +1,123 @@
+import { html, type Markup } from "./markup.ts";
+import { HEAT_LEVELS } from "./style.ts";
+
+/** A record's or a netlist's block will do. */
+export interface HeatBlock {
+  readonly name: string;
+  readonly array: number;
+  readonly row: number;
+  readonly column: number;
+}
+
+export interface HeatValues {
+  /** What the colours show, such as "Block utilisation". */
+  readonly title: string;
+  /** One for each block, in the same order. Null leaves a block grey. */
+  readonly values: readonly (number | null)[];
+  /** A value with its unit. */
+  readonly format: (value: number) => string;
+  /** The ends of the scale; by default 0 and the largest value. */
+  readonly domain?: readonly [low: number, high: number] | undefined;
+}
+
+export interface HeatMapOptions extends HeatValues {
+  readonly blocks: readonly HeatBlock[];
+  /** The names of the blocks on the critical path. */
+  readonly critical?: Iterable<string> | undefined;
+}
+
+const SIDE = 330;
+const MARGIN = 28;
+const LARGEST_CELL = 66;
+// A single row of 65 elements would otherwise be a hairline.
+const LEAST_HEIGHT = 28;
+
+function colouring({ values, format, domain }: HeatValues) {
+  const [low, high] = domain ?? [0, values.reduce((most: number, value) => Math.max(most, value ?? 0), 0)];
+  const level = (value: number): number =>
+    high > low ? Math.max(0, Math.min(HEAT_LEVELS - 1, Math.floor((HEAT_LEVELS * (value - low)) / (high - low)))) : 0;
+  return {
+    ends: [format(low), format(high)],
+    cell(index: number, name: string): { readonly colour: string; readonly tip: string } {
+      const value = values[index] ?? Number.NaN;
+      return Number.isFinite(value)
+        ? { colour: `heat-${level(value)}`, tip: `${name}: ${format(value)}` }
+        : { colour: "heat-none", tip: `${name}: none` };
+    },
+  };
+}
+
+function indexTicks(length: number): number[] {
+  const stride = 2 ** Math.max(0, Math.ceil(Math.log2(length / 12)));
+  return Array.from({ length: Math.ceil(length / stride) }, (_, i) => i * stride);
+}
+
+/** Each block is a `rect` with `data-block` set to its name, so one listener can serve them all. */
+export function heatMap(options: HeatMapOptions): Markup {
+  const { blocks, title } = options;
+  const critical = new Set(options.critical);
+  const { ends, cell } = colouring(options);
+  const extent = (key: "row" | "column"): number => blocks.reduce((most, block) => Math.max(most, block[key] + 1), 1);
+  const [rows, columns] = [extent("row"), extent("column")];
+  const width = Math.min(LARGEST_CELL, SIDE / Math.max(rows, columns));
+  const height = Math.max(width, LEAST_HEIGHT / rows);
+  const [x, y] = [(column: number) => MARGIN + column * width, (row: number) => MARGIN + row * height];
+  const radius = Math.min(4.5, Math.max(1.7, width / 4));
+  const arrays = [...new Set(blocks.map(({ array }) => array))];
+  const drawArray = (array: number): Markup => {
+    const cells = blocks.map((block, i) => {
+      if (block.array !== array) return undefined;
+      const { colour, tip } = cell(i, block.name);
+      return html`<rect data-block="${block.name}" data-index="${i}" class="${colour}" x="${x(block.column)}" y="${y(block.row)}" width="${width}" height="${height}"><title>${tip}</title></rect>`;
+    });
+    const marks = blocks
+      .filter((block) => block.array === array && critical.has(block.name))
+      .map(
+        ({ row, column }) =>
+          html`<circle class="critical" cx="${x(column + 0.5)}" cy="${y(row + 0.5)}" r="${radius}"/>`,
+      );
+    return html`<svg viewBox="0 0 ${MARGIN + SIDE + 2} ${y(rows) + 2}" role="img" aria-label="${title}, ${rows} by ${columns} blocks">
+<text x="${x(columns / 2)}" y="9" text-anchor="middle">${arrays.length > 1 && `array ${array}, `}column</text>
+<text transform="translate(8 ${y(rows / 2)}) rotate(-90)" text-anchor="middle">row</text>
+${indexTicks(columns).map((i) => html`<text x="${x(i + 0.5)}" y="${MARGIN - 5}" text-anchor="middle">${i}</text>`)}
+${indexTicks(rows).map((i) => html`<text x="${MARGIN - 4}" y="${y(i + 0.5) + 3.5}" text-anchor="end">${i}</text>`)}
+<g class="cells${width >= 9 && " spaced"}">${cells}</g>${marks}<rect class="selection"/></svg>`;
+  };
+  const ramp = Array.from(
+    { length: HEAT_LEVELS },
+    (_, level) => html`<rect class="heat-${level}" x="${10 * level}" width="10" height="10"/>`,
+  );
+  const key = html`<span><svg class="key" width="12" height="12"><circle class="critical" cx="6" cy="6" r="4.5"/></svg>on the critical path</span>`;
+  return html`<figure class="chart heat-map"><figcaption>${title}</figcaption><div class="arrays">${arrays.map(drawArray)}</div>
+<div class="scale"><span data-end>${ends[0]}</span><svg width="${10 * HEAT_LEVELS}" height="10" aria-hidden="true">${ramp}</svg><span data-end>${ends[1]}</span>${critical.size > 0 && key}</div></figure>`;
+}
+
+/** Gives the heat map inside `root` new values without rebuilding it. */
+export function recolourHeatMap(root: Element, values: HeatValues): void {
+  const { ends, cell } = colouring(values);
+  const setText = (node: Element | null, text: string): void => {
+    if (node && node.textContent !== text) node.textContent = text;
+  };
+  for (const rect of Array.from(root.querySelectorAll<SVGRectElement>("rect[data-block]"))) {
+    const { colour, tip } = cell(Number(rect.dataset.index), rect.dataset.block ?? "");
+    if (rect.getAttribute("class") !== colour) rect.setAttribute("class", colour);
+    setText(rect.firstElementChild, tip);
+  }
+  setText(root.querySelector("figcaption"), values.title);
+  for (const [i, end] of Array.from(root.querySelectorAll("[data-end]")).entries()) setText(end, ends[i]);
+}
+
+/** The name of the block that an event happened on. */
+export function blockAt(target: EventTarget | null): string | undefined {
+  return target instanceof SVGElement ? target.dataset.block : undefined;
+}
+
+/** Frames one block of the heat map inside `root`, or none. */
+export function selectBlock(root: Element, name: string | undefined): void {
+  for (const frame of Array.from(root.querySelectorAll("rect.selection"))) {
+    const chosen = frame.parentElement?.querySelector(`rect[data-block="${CSS.escape(name ?? "")}"]`);
+    for (const attribute of ["x", "y", "width", "height"]) {
+      frame.setAttribute(attribute, chosen?.getAttribute(attribute) ?? "0");
+    }
+  }
+}

@@ -1,0 +1,119 @@
+import { scaleLinear, scaleLog } from "d3-scale";
+import { html, type Markup } from "./markup.ts";
+import { SERIES_COLOURS } from "./style.ts";
+
+export interface Axis {
+  /** With its unit, unless `format` adds one. */
+  readonly label: string;
+  readonly format?: ((value: number) => string) | undefined;
+  /** Ignored unless every value is positive. */
+  readonly log?: boolean | undefined;
+}
+
+export interface Series {
+  readonly label: string;
+  readonly points: readonly (readonly [x: number, y: number])[];
+}
+
+export interface LineChartOptions {
+  readonly title: string;
+  readonly x: Axis;
+  readonly y: Axis;
+  readonly series: readonly Series[];
+  /** Of the plot, in pixels. The width is that of the container. */
+  readonly height?: number | undefined;
+}
+
+// A line with more points than this is a signal, not a set of experiments, and gets no markers.
+const MARKED_POINTS = 40;
+const LEAST_TICK_GAP_PERCENT = 14;
+const MARKERS = [
+  "M-4.5 0a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0",
+  "M-4-4h8v8h-8z",
+  "M0-5.5L5.5 4h-11z",
+  "M0-5.5L5.5 0 0 5.5-5.5 0z",
+  "M0 5.5L5.5-4h-11z",
+];
+
+interface Scale {
+  /** From 0 to 100. */
+  percent(value: number): number;
+  readonly ticks: readonly number[];
+}
+
+function spaced(ticks: readonly number[], percent: Scale["percent"]): number[] {
+  const kept: number[] = [];
+  for (const tick of ticks) {
+    if (kept.length === 0 || Math.abs(percent(tick) - percent(kept[kept.length - 1])) >= LEAST_TICK_GAP_PERCENT)
+      kept.push(tick);
+  }
+  return kept;
+}
+
+function xScale(sorted: readonly number[], log: boolean): Scale {
+  const scale = (log ? scaleLog() : scaleLinear()).domain([sorted[0] ?? 0, sorted.at(-1) ?? 1]).range([0, 100]);
+  return { percent: scale, ticks: spaced(sorted.length <= MARKED_POINTS ? sorted : scale.ticks(5), scale) };
+}
+
+function yScale(sorted: readonly number[], log: boolean): Scale {
+  const [low, high] = [sorted[0] ?? 0, sorted.at(-1) ?? 1];
+  if (!log) {
+    const scale = scaleLinear([Math.min(0, low), high || 1], [100, 0]).nice(5);
+    return { percent: scale, ticks: scale.ticks(5) };
+  }
+  const [first, last] = [Math.floor(Math.log10(low)), Math.floor(Math.log10(high)) + 1];
+  const rungs = Array.from({ length: last - first + 1 }, (_, i) => 10 ** (first + i)).flatMap((decade) =>
+    (last - first > 3 ? [1] : [1, 2, 5]).map((factor) => factor * decade),
+  );
+  const ends = [rungs.findLast((rung) => rung <= low) ?? low, rungs.find((rung) => rung > high) ?? high];
+  return { percent: scaleLog(ends, [100, 0]), ticks: rungs.filter((rung) => rung >= ends[0] && rung <= ends[1]) };
+}
+
+/** Places are percentages, so the chart fills any width while its text keeps its size. */
+export function lineChart({ title, x, y, series: given, height = 230 }: LineChartOptions): Markup {
+  const series = given.map(({ label, points }) => ({
+    label,
+    points: points.filter((point) => point.every(Number.isFinite)).sort((a, b) => a[0] - b[0]),
+  }));
+  const [xs, ys] = [0, 1].map((i) =>
+    [...new Set(series.flatMap(({ points }) => points.map((point) => point[i])))].sort((a, b) => a - b),
+  );
+  const [logX, logY] = [x.log === true && xs[0] > 0, y.log === true && ys[0] > 0];
+  const [across, up] = [xScale(xs, logX), yScale(ys, logY)];
+  const plain = (value: number): string => Number(value.toPrecision(6)).toLocaleString("en-US");
+  const [formatX, formatY] = [x.format ?? plain, y.format ?? plain];
+  const look = (i: number) => ({
+    colour: `series-${i % SERIES_COLOURS}`,
+    line: `line dash-${Math.floor(i / SERIES_COLOURS) % 3}`,
+    marker: MARKERS[i % MARKERS.length],
+  });
+  const lines = series.map(({ label, points }, i) => {
+    const { colour, line, marker } = look(i);
+    const markers = (points.length <= MARKED_POINTS ? points : []).map(
+      ([px, py]) =>
+        html`<svg x="${across.percent(px)}%" y="${up.percent(py)}%"><path class="marker" d="${marker}"><title>${label && `${label}; `}${x.label} ${formatX(px)}: ${formatY(py)}</title></path></svg>`,
+    );
+    return html`<g class="${colour}"><svg viewBox="0 0 100 100" preserveAspectRatio="none"><polyline class="${line}" points="${points.map(([px, py]) => html`${across.percent(px)},${up.percent(py)} `)}"/></svg>${markers}</g>`;
+  });
+  const grid = [
+    ...up.ticks.map((tick) => {
+      const at = up.percent(tick);
+      return html`<line class="grid" x2="100%" y1="${at}%" y2="${at}%"/><text x="-9" y="${at}%" dy="4" text-anchor="end">${formatY(tick)}</text>`;
+    }),
+    ...across.ticks.map((tick) => {
+      const at = across.percent(tick);
+      return html`<line class="grid" y2="100%" x1="${at}%" x2="${at}%"/><text x="${at}%" y="100%" dy="19" text-anchor="middle">${formatX(tick)}</text>`;
+    }),
+  ];
+  const legend = series.map(({ label }, i) => {
+    const { colour, line, marker } = look(i);
+    return (
+      label &&
+      html`<li><svg class="key ${colour}" width="28" height="12" viewBox="-14 -6 28 12" aria-hidden="true"><path class="${line}" d="M-14 0h28"/><path class="marker" d="${marker}"/></svg>${label}</li>`
+    );
+  });
+  const name = (axis: Axis, log: boolean): string => (log ? `${axis.label} (log scale)` : axis.label);
+  return html`<figure class="chart line-chart"><figcaption>${title}</figcaption><div class="axis-name">${name(y, logY)}</div>
+<div class="plot"><svg width="100%" height="${height}" role="img" aria-label="${title}">${grid}${lines}</svg></div>
+<div class="axis-name x">${name(x, logX)}</div><ul class="legend">${legend}</ul></figure>`;
+}
