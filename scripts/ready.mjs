@@ -46,13 +46,19 @@ function installed() {
   );
 }
 
-/** Installs and builds whatever is missing or stale. All of it goes to stderr: stdout is the CLI's. */
-export function makeReady() {
-  const toStderr = ["ignore", 2, 2];
+// Stdout is the CLI's.
+const toStderr = ["ignore", 2, 2];
+
+export function install() {
   if (!installed()) {
     console.error("Installing dependencies…");
     run("npm", ["ci", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund", "--loglevel=error"], toStderr);
   }
+}
+
+/** Installs and builds whatever is missing or stale. */
+export function makeReady() {
+  install();
   const built = existsSync(join(root, "packages/kernel/generated")) && statSync(STAMP, { throwIfNoEntry: false });
   if (!built || readFileSync(STAMP, "utf8") !== sourceHash()) {
     console.error("Building…");
