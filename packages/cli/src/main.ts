@@ -3,6 +3,7 @@ import { Command, CommanderError } from "commander";
 import { addArithmetic } from "./commands/arithmetic.ts";
 import { addDemo } from "./commands/demo.ts";
 import { addHost } from "./commands/host.ts";
+import { addPairing } from "./commands/pairing.ts";
 import { addPlan } from "./commands/plan.ts";
 import { addRsa } from "./commands/rsa.ts";
 import { addRun } from "./commands/run.ts";
@@ -16,6 +17,7 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addStress,
   addRun,
   addRsa,
+  addPairing,
   addHost,
   addDemo,
 ];

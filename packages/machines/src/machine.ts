@@ -1,6 +1,7 @@
 import type { Condition, Demand } from "@systole/rns";
 import type { LinkCost } from "./builder.ts";
 import type { Schedule, Work } from "./exponentiation.ts";
+import type { Reducer } from "./lazy/compile.ts";
 import type { Netlist, Rom } from "./netlist.ts";
 import type { Job } from "./program.ts";
 import type { TimingProfile } from "./timing-profile.ts";
@@ -84,6 +85,8 @@ export interface LoadedMachine {
   readonly modulus: bigint;
   /** By component id. */
   readonly roms: readonly Rom[];
+  /** For compiled programs, which write their own constants. */
+  readonly reducer: Reducer;
   job(work: Work): Job;
   /** A register's contents as one word a channel. */
   toChannels(value: bigint): readonly bigint[];

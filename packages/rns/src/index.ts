@@ -1,4 +1,5 @@
 export * from "./base.ts";
+export * as bn254 from "./bn254/index.ts";
 export * from "./errors.ts";
 export * from "./modular.ts";
 export * from "./moduli.ts";

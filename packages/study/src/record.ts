@@ -1,5 +1,5 @@
 import type { BrokerCounters } from "@systole/cluster";
-import type { MachineDescription } from "@systole/machines";
+import type { Counts, MachineDescription } from "@systole/machines";
 import { hex } from "@systole/rns";
 import manifest from "../../../package.json" with { type: "json" };
 import type { Cost } from "./analysis/replay.ts";
@@ -82,6 +82,14 @@ export interface ChipRecord {
   readonly links: readonly LinkRecord[];
 }
 
+/** What one pairing costs. */
+export interface PairingRecord extends Counts {
+  readonly lazy: boolean;
+  /** Over all links between blocks. */
+  readonly bitsMoved: number;
+  readonly chipNs: number;
+}
+
 export interface HostRecord {
   readonly name: string;
   readonly pid: number | null;
@@ -124,7 +132,8 @@ export interface TrafficRecord {
 
 export interface ResultRecord {
   readonly id: string;
-  readonly value: string | null;
+  /** A list for a pairing. */
+  readonly value: string | string[] | null;
   readonly ok: boolean;
   readonly note?: string | undefined;
 }
@@ -158,10 +167,11 @@ export interface RunRecord extends Tally {
   };
   readonly results?: readonly ResultRecord[] | undefined;
   readonly chip: ChipRecord;
+  readonly pairing?: PairingRecord | undefined;
   readonly wall: WallRecord;
   readonly traffic: TrafficRecord;
 }
 
-export function resultRecord({ id, value, ok, note }: Result): ResultRecord {
-  return { id, value: value === null ? null : hex(value), ok, note };
+export function resultRecord({ id, value, coefficients, ok, note }: Result): ResultRecord {
+  return { id, value: coefficients?.map(hex) ?? (value === null ? null : hex(value)), ok, note };
 }

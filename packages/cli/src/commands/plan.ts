@@ -1,12 +1,13 @@
 import { type Machine, planMachine } from "@systole/machines";
 import type { Condition } from "@systole/rns";
-import { machineOptions, RECORD_FORMAT } from "@systole/study";
+import { machineOptions, optionsFor, RECORD_FORMAT } from "@systole/study";
 import type { Command } from "commander";
 import { settingsOf } from "../config.ts";
 import { EXIT } from "../exit-status.ts";
 import { addCommonFlags, addExamples, addSettingFlags, MACHINE_GROUPS } from "../flags.ts";
 import { action } from "../invocation.ts";
 import { printJson } from "../run-work.ts";
+import { addLazyFlag, readLazy, readOp } from "../stress-flags.ts";
 import { bits, sections } from "../terminal/format.ts";
 import { describeMachine } from "../terminal/summary.ts";
 
@@ -44,10 +45,12 @@ function describePlan({ description: machine, remedy }: Machine): string {
 
 export function addPlan(program: Command): void {
   const command = program.command("plan").description("size and prove a machine without running it");
+  addLazyFlag(command.option("--op <name>", "what it must run: mul, pow or pairing (default: pow)"));
   addCommonFlags(addSettingFlags(command, MACHINE_GROUPS)).option("--json", "print the machine as in a run record");
-  addExamples(command, "plan --bits 2048 --width 24", "plan --preset kong-2048");
+  addExamples(command, "plan --bits 2048 --width 24", "plan --preset kong-2048", "plan --op pairing");
   action(command, async (invocation) => {
-    const machine = planMachine(machineOptions(await settingsOf(invocation.flags)));
+    const { flags } = invocation;
+    const machine = planMachine(optionsFor(readOp(flags), machineOptions(await settingsOf(flags)), readLazy(flags)));
     if (invocation.has("json"))
       printJson({ format: RECORD_FORMAT, machine: machine.description, remedy: machine.remedy });
     else process.stdout.write(describePlan(machine));

@@ -71,6 +71,17 @@ function chipLines({
   ];
 }
 
+function pairingLines({ pairing, machine }: RunRecord): string[] {
+  if (!pairing) return [];
+  const { lazy, multiplications, reductions, steps, bitsMoved, chipNs } = pairing;
+  return [
+    `${lazy ? "lazy" : "not lazy"}: ${plural(multiplications, "multiplication")}, ${plural(reductions, "reduction")} in ${plural(steps, "step")}, ${bits(bitsMoved)} moved, ${chipTime(chipNs)} of chip time`,
+    ...(machine.preset === "yao-254"
+      ? ["the time is Systole's model; for reference only, Yao et al. report 0.664 ms on their own Virtex-6 design"]
+      : []),
+  ];
+}
+
 function wallLines({ wall, traffic }: RunRecord): string[] {
   const mean = (key: "computeSeconds" | "codecSeconds" | "clientSeconds" | "waitingSeconds"): string =>
     wallTime(wall.hosts.reduce((sum, host) => sum + host[key], 0) / Math.max(1, wall.hosts.length));
@@ -98,6 +109,7 @@ export function summarise(record: RunRecord): string {
     ["Cluster", clusterLines(record)],
     ["Results", describeTally(record)],
     ["Chip", chipLines(record.chip)],
+    ["Pairing", pairingLines(record)],
     ["Wall", wallLines(record)],
     ["Verdict", [`wall: ${record.wall.verdict}`, `chip: ${record.chip.verdict.text}`]],
   ]);

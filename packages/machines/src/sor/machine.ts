@@ -1,4 +1,13 @@
-import { createBase, fromResidues, hex, kongBound, proveSor, residueConverter, type SorDesign } from "@systole/rns";
+import {
+  createBase,
+  fromResidues,
+  hex,
+  kongBound,
+  largestResult,
+  proveSor,
+  residueConverter,
+  type SorDesign,
+} from "@systole/rns";
 import { arithmeticJob } from "../exponentiation.ts";
 import type { Architecture, Machine, MachineOptions } from "../machine.ts";
 import { KONG_VIRTEX5, type TimingProfile } from "../timing-profile.ts";
@@ -90,6 +99,7 @@ function plan(options: MachineOptions & { readonly bits: number }): Machine {
       machine,
       modulus,
       roms: sorRoms(built(), groups, design, base(), modulus),
+      reducer: { radix: 1n, largestResult: largestResult(design.moduli, design.bits) },
       job: (work) => arithmeticJob(work, options.schedule, 1n % modulus),
       toChannels: residueConverter(design.moduli),
       fromChannels: (words) => fromResidues(words, base()) % modulus,

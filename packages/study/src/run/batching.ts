@@ -1,5 +1,5 @@
 import { bitLength, InputError } from "@systole/rns";
-import type { Case, Item } from "./cases.ts";
+import type { Item, Runnable } from "./cases.ts";
 
 /** An item with its place among the results, from 0. Skipped items have none. */
 export interface Numbered<T> {
@@ -30,16 +30,20 @@ export async function* windows(items: Items, size: number): AsyncGenerator<Item[
   if (window.length > 0) yield window;
 }
 
+function kindOf(item: Runnable): string {
+  return item.op === "pairing" && !item.lazy ? "eager pairing" : item.op;
+}
+
 /** Cases with one operation and modulus. Largest modulus first, so that equal machines are adjacent. */
-export function groupCases(cases: readonly Numbered<Case>[]): Numbered<Case>[][] {
-  const groups: Numbered<Case>[][] = [];
-  const byKey = new Map<string, Numbered<Case>[]>();
-  let [last, group]: [Case | undefined, Numbered<Case>[]] = [undefined, []];
+export function groupCases(cases: readonly Numbered<Runnable>[]): Numbered<Runnable>[][] {
+  const groups: Numbered<Runnable>[][] = [];
+  const byKey = new Map<string, Numbered<Runnable>[]>();
+  let [last, group]: [Runnable | undefined, Numbered<Runnable>[]] = [undefined, []];
   for (const entry of cases) {
-    const { op, m } = entry.item;
-    if (last?.op !== op || last.m !== m) {
+    const [kind, { m }] = [kindOf(entry.item), entry.item];
+    if (!last || kindOf(last) !== kind || last.m !== m) {
       // A Map hashes only a BigInt's lowest word, which moduli of a special form all share.
-      const key = `${op}${m.toString(32)}`;
+      const key = `${kind} ${m.toString(32)}`;
       group = byKey.get(key) ?? [];
       if (group.length === 0) groups.push(group);
       byKey.set(key, group);
@@ -51,7 +55,7 @@ export function groupCases(cases: readonly Numbered<Case>[]): Numbered<Case>[][]
 }
 
 /** Batches of at most `lanes`. Exponents of like length go together, so that few lanes idle. */
-export function splitGroup(group: readonly Numbered<Case>[], lanes: number): Numbered<Case>[][] {
+export function splitGroup(group: readonly Numbered<Runnable>[], lanes: number): Numbered<Runnable>[][] {
   const length = new Map(group.map((entry) => [entry, entry.item.op === "pow" ? bitLength(entry.item.b) : 0]));
   const sorted = group.length <= lanes ? group : group.toSorted((a, b) => (length.get(a) ?? 0) - (length.get(b) ?? 0));
   return Array.from({ length: Math.ceil(group.length / lanes) }, (_, i) => sorted.slice(i * lanes, (i + 1) * lanes));

@@ -1,4 +1,5 @@
 import { bitLength, InputError, MAX_MODULUS_BITS, Random } from "@systole/rns";
+import { type PairingCase, randomPairings } from "./pairings.ts";
 
 export const MAX_OPERAND_BITS = 65536;
 
@@ -25,12 +26,17 @@ export interface Skipped {
   readonly op: "skipped";
 }
 
-export type Item = Case | Settled | Skipped;
+/** Whatever takes a lane. */
+export type Runnable = Case | PairingCase;
+
+export type Item = Runnable | Settled | Skipped;
 
 export interface Result {
   readonly id: string;
-  /** Null for a case that was settled without running. */
+  /** Null for a case that was settled without running, and for a pairing. */
   readonly value: bigint | null;
+  /** A pairing's value. */
+  readonly coefficients?: readonly bigint[] | undefined;
   readonly ok: boolean;
   /** Why it is wrong, or how it was settled. */
   readonly note?: string | undefined;
@@ -51,7 +57,7 @@ export function checkCase(item: Case, name: (field: "a" | "b" | "m") => string):
 }
 
 export interface Stress {
-  readonly op: Case["op"];
+  readonly op: Runnable["op"];
   readonly bits: number;
   readonly count: number;
   readonly seed: string | number;
@@ -60,11 +66,16 @@ export interface Stress {
   /** These two replace the random ones. */
   readonly modulus?: bigint | undefined;
   readonly exponent?: bigint | undefined;
+  /** For pairings; defaults to true. */
+  readonly lazy?: boolean | undefined;
 }
 
-/** Seeded operations on one odd modulus of exactly `bits` bits. */
-export function* stressCases(stress: Stress): Generator<Case> {
+/** Seeded operations on one odd modulus of exactly `bits` bits, or pairings of seeded points. */
+export function stressCases(stress: Stress & Pick<Case, "op">): Generator<Case>;
+export function stressCases(stress: Stress): Generator<Runnable>;
+export function* stressCases(stress: Stress): Generator<Runnable> {
   const { op, bits } = stress;
+  if (op === "pairing") return yield* randomPairings(stress.count, stress.seed, stress.lazy ?? true);
   const random = new Random(stress.seed);
   const m = stress.modulus ?? random.fullBits(bits) | 1n;
   for (let i = 1; i <= stress.count; i++) {

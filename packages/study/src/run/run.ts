@@ -6,13 +6,14 @@ import { analyseWall } from "../analysis/wall.ts";
 import { RECORD_FORMAT, type RunRecord, type Tally, VERSION, type Workload } from "../record.ts";
 import { publicSettings } from "../settings/settings.ts";
 import { groupCases, type Items, type Numbered, splitGroup, windows } from "./batching.ts";
-import type { Case, Item, Result } from "./cases.ts";
+import type { Item, Result, Runnable } from "./cases.ts";
 import { Interrupted } from "./errors.ts";
 import { type BatchView, locateFlip, type Observer, observe } from "./observer.ts";
+import { pairingRecord } from "./pairings.ts";
 import { Results } from "./results.ts";
 import type { Session } from "./session.ts";
 import { Stopwatch } from "./stopwatch.ts";
-import { footprintOf, jobFor, judge } from "./workloads.ts";
+import { type Alike, footprintOf, jobFor, judge } from "./workloads.ts";
 
 export interface Progress {
   /** Cases done; those in flight count by the share of their steps. */
@@ -71,6 +72,8 @@ export class Run {
   private lanes = 0;
   private multiplications = 0;
   private slowestPs = 0;
+  /** Set in a run of pairings. */
+  private lazy: boolean | undefined;
 
   constructor(session: Session, options: RunOptions) {
     this.session = session;
@@ -122,8 +125,8 @@ export class Run {
   }
 
   /** Gives each item its place, and returns those that have to run. */
-  private number(window: readonly Item[]): Numbered<Case>[] {
-    const cases: Numbered<Case>[] = [];
+  private number(window: readonly Item[]): Numbered<Runnable>[] {
+    const cases: Numbered<Runnable>[] = [];
     for (const item of window) {
       if (item.op === "skipped") this.results.skipped++;
       else if (item.op === "settled")
@@ -133,19 +136,17 @@ export class Run {
     return cases;
   }
 
-  private async submitGroup(group: readonly Numbered<Case>[]): Promise<void> {
+  private async submitGroup(group: readonly Numbered<Runnable>[]): Promise<void> {
     if (this.failure) return;
     const { session } = this;
-    const { op, m } = group[0].item;
-    const machine = session.machineFor(op, m);
+    const { item } = group[0];
+    this.lazy = item.op === "pairing" ? item.lazy : undefined;
+    const machine = session.machineFor(item.op, item.m, this.lazy);
     const cluster = await this.watches.startup.time(() => this.prepare(machine));
     const { lanes } = session.settings;
     const limit = cluster.laneLimit(
       machine,
-      footprintOf(
-        group.map(({ item }) => item),
-        session.machineOptions,
-      ),
+      footprintOf(group.map(({ item }) => item) as Alike, session.machineOptions),
     );
     if (lanes !== "auto" && limit < Math.min(lanes, group.length) && this.batches === 0) {
       session.options.notify?.(
@@ -182,16 +183,16 @@ export class Run {
   private async runBatch(
     cluster: Cluster,
     machine: Machine,
-    batch: readonly Numbered<Case>[],
+    batch: readonly Numbered<Runnable>[],
     share: { cases: number; multiplications: number },
   ): Promise<void> {
     const { session, options } = this;
-    const cases = batch.map(({ item }) => item);
+    const cases = batch.map(({ item }) => item) as Alike;
     const number = this.batches++;
     this.lanes = Math.max(this.lanes, cases.length);
     const { view, result } = await this.watches.run.time(async () => {
       const loaded = session.load(machine, cases[0].m);
-      const job = jobFor(cases, loaded);
+      const job = jobFor(cases, loaded, session.machineOptions);
       const view: BatchView = {
         number,
         loaded,
@@ -223,7 +224,7 @@ export class Run {
   }
 
   private async verify(
-    batch: readonly Numbered<Case>[],
+    batch: readonly Numbered<Runnable>[],
     { loaded, job }: BatchView,
     { outputs }: BatchResult,
   ): Promise<void> {
@@ -276,6 +277,7 @@ export class Run {
     const final = await subject.cluster.measure();
     const { wall, traffic } = analyseWall(baseline, final, watches.run.ms, settings.transport === "memory");
     const causes = final.recoveries.slice(baseline.recoveries.length).map(({ cause }) => cause);
+    const chip = { ...analyseChip(subject.machine, subject.slowest), operationNs: this.slowestPs / 1000 };
     return {
       format: RECORD_FORMAT,
       version: VERSION,
@@ -292,7 +294,8 @@ export class Run {
         recoveryCauses: causes.slice(0, 100),
       },
       ...this.results.tally,
-      chip: { ...analyseChip(subject.machine, subject.slowest), operationNs: this.slowestPs / 1000 },
+      chip,
+      pairing: this.lazy === undefined ? undefined : pairingRecord(this.session.machineOptions, this.lazy, chip),
       wall: {
         startupSeconds: watches.startup.seconds,
         runSeconds: watches.run.seconds,

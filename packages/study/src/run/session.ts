@@ -11,7 +11,7 @@ import { bitLength, InputError } from "@systole/rns";
 import { clusterOptions, machineOptions } from "../settings/options.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { Items } from "./batching.ts";
-import type { Case } from "./cases.ts";
+import type { Runnable } from "./cases.ts";
 import { type Outcome, Run, type RunOptions } from "./run.ts";
 import { optionsFor } from "./workloads.ts";
 
@@ -61,15 +61,15 @@ export class Session {
   }
 
   /** The machine for this operation and modulus. Throws if it is unproven, too small or too large. */
-  machineFor(op: Case["op"], modulus: bigint): Machine {
-    const options = optionsFor(op, this.machineOptions);
+  machineFor(op: Runnable["op"], modulus: bigint, lazy = true): Machine {
+    const options = optionsFor(op, this.machineOptions, lazy);
     const needed = bitLength(modulus);
     const bits = fixedBits(options) ?? needed;
     if (needed > bits) {
       const remedy = options.bits === undefined ? "choose a larger --preset" : `use --bits ${needed}, or leave it out`;
       throw new InputError(`A modulus has ${needed} bits, but the machine is sized for ${bits}; ${remedy}.`);
     }
-    const key = `${bits} ${options.schedule}`;
+    const key = `${bits} ${options.schedule} ${op === "pairing" ? lazy : ""}`;
     const known = this.machines.find((entry) => entry.key === key && entry.machine.suits(modulus));
     if (known) return remember(this.machines, known).machine;
     const machine = planMachine({ ...options, bits, modulus });

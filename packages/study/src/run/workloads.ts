@@ -1,18 +1,39 @@
 import type { Footprint } from "@systole/cluster";
-import type { Job, LoadedMachine, MachineOptions } from "@systole/machines";
+import {
+  type Job,
+  type LoadedMachine,
+  type MachineOptions,
+  pairingInputs,
+  pairingOptions,
+  pairingProgram,
+} from "@systole/machines";
 import { bitLength, hex, mod } from "@systole/rns";
-import type { Case, Result } from "./cases.ts";
+import type { Case, Result, Runnable } from "./cases.ts";
+import { judgePairing, type PairingCase } from "./pairings.ts";
 import { referenceValue } from "./reference.ts";
 
 // All that a run knows about each kind of operation.
 
 /** Only an exponentiation has a schedule, and so only it can need a second array. */
-export function optionsFor(op: Case["op"], options: MachineOptions): MachineOptions {
+export function optionsFor(op: Runnable["op"], options: MachineOptions, lazy = true): MachineOptions {
+  if (op === "pairing") return pairingOptions(options, pairingProgram(options, lazy));
   return op === "pow" ? options : { ...options, schedule: "left-to-right" };
 }
 
+/** The cases of one group. */
+export type Alike = readonly Case[] | readonly PairingCase[];
+
+function arePairings(cases: Alike): cases is readonly PairingCase[] {
+  return cases[0].op === "pairing";
+}
+
 /** An upper bound, since the lane count must be chosen before the job exists. */
-export function footprintOf(cases: readonly Case[], { schedule }: MachineOptions): Footprint {
+export function footprintOf(cases: Alike, options: MachineOptions): Footprint {
+  if (arePairings(cases)) {
+    const { program, slots } = pairingProgram(options, cases[0].lazy);
+    return { registers: program.registers, slots, steps: program.schedule.length };
+  }
+  const { schedule } = options;
   if (cases[0].op === "mul") return { registers: 2, slots: 1, steps: 1 };
   const exponentBits = cases.reduce((most, { b }) => Math.max(most, bitLength(b)), 0);
   return {
@@ -22,7 +43,11 @@ export function footprintOf(cases: readonly Case[], { schedule }: MachineOptions
   };
 }
 
-export function jobFor(cases: readonly Case[], loaded: LoadedMachine): Job {
+export function jobFor(cases: Alike, loaded: LoadedMachine, options: MachineOptions): Job {
+  if (arePairings(cases)) {
+    const inputs = cases.map(({ P, Q }) => pairingInputs(P, Q));
+    return pairingProgram(options, cases[0].lazy).job(inputs, loaded.reducer);
+  }
   const [{ op, m }] = cases;
   return loaded.job({
     op,
@@ -32,12 +57,14 @@ export function jobFor(cases: readonly Case[], loaded: LoadedMachine): Job {
 }
 
 /** Checks one lane's answer. `explain` asks the machine whether its design is to blame. */
-export function judge(item: Case, [value]: readonly bigint[], explain: () => string | undefined): Result {
-  const { id, expected } = item;
+export function judge(item: Runnable, outputs: readonly bigint[], explain: () => string | undefined): Result {
+  const cause = (): string =>
+    explain() ?? "the design gives the right answer here, so a value was changed on a link or in a host";
+  if (item.op === "pairing") return judgePairing(item, outputs, cause);
+  const [{ id, expected }, [value]] = [item, outputs];
   const reference = referenceValue(item);
   if (value !== reference) {
-    const cause = explain() ?? "the design gives the right answer here, so a value was changed on a link or in a host";
-    return { id, value, ok: false, note: `${cause}; the right answer is ${hex(reference)}` };
+    return { id, value, ok: false, note: `${cause()}; the right answer is ${hex(reference)}` };
   }
   if (expected === undefined || expected === value) return { id, value, ok: true };
   return {
