@@ -60,8 +60,10 @@ async function readConfig(path: string, command: Command): Promise<Mapping> {
     if (!option || value === null) continue;
     const name = option.attributeName();
     if (name in values) throw new InputError(`${file} sets ${option.long} twice; keep one.`);
-    const isPath = /[<[](file|dir)[>\]]/.test(option.flags) && typeof value === "string" && value !== "-";
-    values[name] = isPath ? resolve(dirname(path), value) : value;
+    const takesPath = /[<[](file|dir)[>\]]/.test(option.flags);
+    const located = (item: unknown): unknown =>
+      takesPath && typeof item === "string" && item !== "-" && item !== "default" ? resolve(dirname(path), item) : item;
+    values[name] = Array.isArray(value) ? value.map(located) : located(value);
   }
   return values;
 }

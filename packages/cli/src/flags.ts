@@ -28,7 +28,13 @@ export function addRunFlags(command: Command): Command {
   return addCommonFlags(addSettingFlags(command, RUN_GROUPS))
     .option("--json", "print the run record")
     .option("--quiet", "print no summary to stderr")
-    .option("--wires <file>", "write every block's partial sums as JSON Lines");
+    .option("--wires <file>", "write every block's partial sums as JSON Lines")
+    .option("--html <file>", "write an offline page about the run")
+    .option("--trace <file>", "write one operation's timeline for Perfetto")
+    .option("--vcd <file>", "write one operation's waveforms for GTKWave")
+    .option("--trace-steps <range>", "for --trace and --vcd: a number of steps, FIRST-LAST or all (default: 16)")
+    .option("--trace-case <n>", "for --trace and --vcd: the case to follow, from 1 (default: the first to run)")
+    .option("--trace-stretch <n>", "multiply the times in --trace, since Perfetto shows nothing under 1 ns");
 }
 
 export function addExamples(command: Command, ...examples: string[]): Command {

@@ -14,21 +14,23 @@ type Logger = Log & { warn(message: string): void; warn(fields: object, message:
 /** One use of the CLI: its flags, its terminal, and what Ctrl-C must stop. */
 export class Invocation {
   readonly flags: Flags;
+  readonly args: readonly string[];
   readonly log: Logger | undefined;
   readonly status = new StatusLine();
   private readonly stop = new AbortController();
 
-  private constructor(flags: Flags, log: Logger | undefined) {
+  private constructor(flags: Flags, args: readonly string[], log: Logger | undefined) {
     this.flags = flags;
+    this.args = args;
     this.log = log;
   }
 
   static async start(command: Command): Promise<Invocation> {
     const flags = await readFlags(command);
     const level = readFlag(flags, "logLevel", values.choice(LOG_LEVELS));
-    if (!level) return new Invocation(flags, undefined);
+    if (!level) return new Invocation(flags, command.args, undefined);
     const { default: pino } = await import("pino");
-    return new Invocation(flags, pino({ level, base: null }, process.stderr));
+    return new Invocation(flags, command.args, pino({ level, base: null }, process.stderr));
   }
 
   /** Aborted at the first Ctrl-C or SIGTERM. From the first use on, those no longer end the process at once. */

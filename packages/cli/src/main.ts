@@ -5,9 +5,11 @@ import { addDemo } from "./commands/demo.ts";
 import { addHost } from "./commands/host.ts";
 import { addPairing } from "./commands/pairing.ts";
 import { addPlan } from "./commands/plan.ts";
+import { addReport } from "./commands/report.ts";
 import { addRsa } from "./commands/rsa.ts";
 import { addRun } from "./commands/run.ts";
 import { addStress } from "./commands/stress.ts";
+import { addSweep } from "./commands/sweep.ts";
 import { EXIT, reportError } from "./exit-status.ts";
 
 // In the order of --help.
@@ -18,6 +20,8 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addRun,
   addRsa,
   addPairing,
+  addSweep,
+  addReport,
   addHost,
   addDemo,
 ];

@@ -1,4 +1,18 @@
-import { type Observer, OutputFile, type RunRecord, values, wiresObserver } from "@systole/study";
+import { resolve } from "node:path";
+import { InputError } from "@systole/rns";
+import {
+  DEFAULT_TRACE_STEPS,
+  flagOf,
+  type Observer,
+  OutputFile,
+  perfettoObserver,
+  type RunRecord,
+  stepRange,
+  type TraceWindow,
+  values,
+  vcdObserver,
+  wiresObserver,
+} from "@systole/study";
 import { type Flags, readFlag } from "./config.ts";
 
 /** The files that the output flags ask for. They are opened before the run, so a bad path costs nothing. */
@@ -8,8 +22,66 @@ export interface Recordings {
   close(record: RunRecord | undefined): Promise<void>;
 }
 
-export async function openRecordings(flags: Flags): Promise<Recordings> {
-  const path = readFlag(flags, "wires", values.text);
-  const wires = path === undefined ? undefined : await OutputFile.open(path, "--wires");
-  return { observers: wires ? [wiresObserver(wires)] : [], close: async () => wires?.close() };
+const OTHER_FILE_FLAGS = ["config", "timing", "key", "in", "out", "signature"];
+
+/** Opens the files that these flags name, unless one is also another flag's or one of `inputs`. */
+export async function openOutputs<Name extends string>(
+  flags: Flags,
+  names: readonly Name[],
+  inputs: readonly string[] = [],
+): Promise<Partial<Record<Name, OutputFile>>> {
+  const taken = new Map(inputs.map((path) => [resolve(path), "the input"]));
+  for (const name of OTHER_FILE_FLAGS) {
+    const path = flags.values[name];
+    if (typeof path === "string") taken.set(resolve(path), flagOf(name));
+  }
+  const wanted = names.flatMap((name) => {
+    const path = readFlag(flags, name, values.text);
+    if (path === undefined) return [];
+    if (path === "-") values.refuse(flags.nameOf(name), path, "name a file");
+    const other = taken.get(resolve(path));
+    if (other) throw new InputError(`${flagOf(name)} names the same file as ${other}; choose another path.`);
+    taken.set(resolve(path), flagOf(name));
+    return [{ name, path }];
+  });
+  const files: Partial<Record<Name, OutputFile>> = {};
+  for (const { name, path } of wanted) files[name] = await OutputFile.open(path, flagOf(name));
+  return files;
+}
+
+/** Runs them all, so that one full disk does not cost the other files, and then throws the first error. */
+export async function finishAll(tasks: readonly (() => Promise<unknown> | undefined)[]): Promise<void> {
+  const errors: unknown[] = [];
+  for (const task of tasks) await task()?.catch((error) => errors.push(error));
+  if (errors.length > 0) throw errors[0];
+}
+
+async function writeReport(file: OutputFile, record: RunRecord): Promise<void> {
+  const { readSavedRun, reportPage } = await import("@systole/study/report");
+  await file.write(reportPage([readSavedRun(record, "the run's record")]));
+}
+
+function readWindow(flags: Flags): TraceWindow {
+  const number = readFlag(flags, "traceCase", values.whole(1, 1e12));
+  return { ...(readFlag(flags, "traceSteps", stepRange) ?? DEFAULT_TRACE_STEPS), position: number && number - 1 };
+}
+
+/** `inputs` are the files that the command reads, which no output may replace. */
+export async function openRecordings(flags: Flags, inputs: readonly string[] = []): Promise<Recordings> {
+  const window = readWindow(flags);
+  const stretch = readFlag(flags, "traceStretch", values.whole(1, 1000));
+  const files = await openOutputs(flags, ["wires", "trace", "vcd", "html"], inputs);
+  const { wires, trace, vcd, html } = files;
+  const traces = [trace && perfettoObserver(trace, window, stretch), vcd && vcdObserver(vcd, window)].filter(
+    (observer) => observer !== undefined,
+  );
+  return {
+    observers: [...(wires ? [wiresObserver(wires)] : []), ...traces],
+    close: (record) =>
+      finishAll([
+        ...traces.map((observer) => () => observer.finish(record?.status === "complete")),
+        () => html && record && writeReport(html, record),
+        ...Object.values(files).map((file) => () => file.close()),
+      ]),
+  };
 }

@@ -16,4 +16,7 @@ export * from "./settings/options.ts";
 export * from "./settings/settings.ts";
 export { readTimingProfile } from "./settings/timing-document.ts";
 export * as values from "./settings/values.ts";
+export { perfettoObserver } from "./trace/perfetto.ts";
+export { vcdObserver } from "./trace/vcd.ts";
+export { DEFAULT_TRACE_STEPS, stepRange, type TraceWindow } from "./trace/window.ts";
 export * from "./wires.ts";

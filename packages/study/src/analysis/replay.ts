@@ -31,7 +31,7 @@ interface Placed {
 }
 
 /** A phase's stages in an order in which each comes after all that it waits for. */
-function firingOrder(netlist: Netlist, phase: number): Placed[] {
+export function firingOrder(netlist: Netlist, phase: number): Placed[] {
   const stagesOf = netlist.components.map(({ stages }) => stages.filter((stage) => stage.phase === phase));
   const positions = stagesOf.map(() => 0);
   const written = netlist.links.map(() => false);

@@ -1,0 +1,95 @@
+import { InputError } from "@systole/rns";
+import { Interrupted } from "@systole/study";
+import type { SavedRun } from "@systole/study/report";
+import type { Command } from "commander";
+import { EXIT } from "../exit-status.ts";
+import { addCommonFlags, addExamples, addSettingFlags, RUN_GROUPS } from "../flags.ts";
+import { action, type Invocation } from "../invocation.ts";
+import { finishAll, openOutputs } from "../recordings.ts";
+import { addStressFlags } from "../stress-flags.ts";
+import { readGrid } from "../sweep-flags.ts";
+import { count, plural } from "../terminal/format.ts";
+import { describeProgress } from "../terminal/progress.ts";
+import { sweepTable } from "../terminal/sweep-table.ts";
+
+async function sweep(invocation: Invocation): Promise<number> {
+  const { flags, status, notify, log } = invocation;
+  const grid = await readGrid(flags);
+  const { points } = grid;
+  const [json, quiet] = [invocation.has("json"), invocation.has("quiet")];
+  const { runSweep, sweepCsv } = await import("@systole/study/sweep");
+  const { readSavedRun, reportPage } = await import("@systole/study/report");
+  const { csv, html } = await openOutputs(flags, ["csv", "html"]);
+  const [table, lines] = [sweepTable(grid), sweepCsv(grid.swept)];
+  const show = (text: string): unknown => (json ? quiet || process.stderr.write(text) : process.stdout.write(text));
+  const runs: SavedRun[] = [];
+  const failures: Error[] = [];
+  const notes = new Set<string>();
+  let [done, wrong] = [0, 0];
+  let warning: string | undefined;
+
+  const rows = runSweep(points, {
+    signal: invocation.interrupted,
+    notify,
+    log,
+    onProgress: (i, progress) =>
+      status.show(`point ${i + 1} of ${points.length}: ${describeProgress(progress, points[i].stress.count)}`),
+  });
+  show(table.header);
+  if (json) process.stdout.write("[");
+  try {
+    for await (const row of rows) {
+      const { record, failure } = row;
+      status.clear();
+      if (json) process.stdout.write(`${done > 0 ? "," : ""}\n${JSON.stringify(record)}`);
+      if (html) runs.push(readSavedRun(record, `point ${done + 1}`));
+      if (failure) failures.push(failure);
+      if ("machine" in record) for (const note of record.machine.notes) notes.add(note);
+      if ("wrong" in record && record.wrong > 0) wrong++;
+      done++;
+      await csv?.write((row.index === 0 ? lines.header : "") + lines.line(row));
+      await csv?.flush();
+      show(table.line(row));
+    }
+  } catch (error) {
+    warning = `${error instanceof Interrupted ? "Interrupted" : "Stopped"} after ${count(done)} of ${plural(points.length, "point")}.`;
+    throw error;
+  } finally {
+    status.clear();
+    if (json) process.stdout.write("\n]\n");
+    await finishAll([
+      () => (done > 0 ? html?.write(reportPage(runs, { warning })) : undefined),
+      () => html?.close(),
+      () => csv?.close(),
+    ]);
+  }
+
+  if (!quiet) for (const note of notes) notify(note);
+  if (wrong > 0) notify(`${count(wrong)} of ${plural(done, "point")} gave wrong results.`);
+  if (failures.length > 0)
+    notify(`${count(failures.length)} of ${plural(done, "point")} failed; each row gives its reason.`);
+  if (wrong > 0) return EXIT.wrong;
+  if (failures.length === 0) return EXIT.ok;
+  return failures.every((failure) => failure instanceof InputError) ? EXIT.badInput : EXIT.clusterFailed;
+}
+
+export function addSweep(program: Command): void {
+  const command = program
+    .command("sweep")
+    .summary("run stress on every combination of comma lists")
+    .description(
+      "Runs stress on every combination of comma lists. Any flag with a value takes one, except --mod and " +
+        'the broker and output flags; "default" in a list leaves the flag out.',
+    );
+  addCommonFlags(addSettingFlags(addStressFlags(command), RUN_GROUPS))
+    .option("--csv <file>", "write one row a point, as each finishes")
+    .option("--html <file>", "write an offline page with the scaling curves")
+    .option("--json", "print an array of run records")
+    .option("--quiet", "print no notes or progress rows to stderr");
+  addExamples(
+    command,
+    "sweep --bits 256,1024,2048 --topology chain,tree,row --link-latency 0ns,5ns --op mul --count 4 --csv s.csv --html s.html",
+    "sweep --bits 512 --hosts 1,2,4 --lanes 16,256 --count 256 --html hosts.html",
+  );
+  action(command, sweep);
+}

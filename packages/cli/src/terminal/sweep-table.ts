@@ -1,0 +1,39 @@
+import { flagOf } from "@systole/study";
+import type { Row } from "@systole/study/sweep";
+import { printable } from "../input/quote.ts";
+import type { Grid } from "../sweep-flags.ts";
+import { chipTime, count } from "./format.ts";
+
+const FIGURES = ["right", "chip multiply", "chip step", "chip operation", "wall mul/s"];
+const LEAST_FIGURE_WIDTH = 10;
+
+/** A table whose widths are known before its rows, so that each can be printed as it comes. */
+export function sweepTable({ swept, points }: Grid): { readonly header: string; line(row: Row): string } {
+  const headings = swept.map((name) => flagOf(name).slice(2));
+  const widths = headings.map((heading, i) =>
+    Math.max(heading.length, ...points.map(({ labels }) => labels[i].length)),
+  );
+  const layOut = (number: string, labels: readonly string[], figures: readonly string[], last: string): string =>
+    `${[
+      number.padStart(2 * String(points.length).length + 1),
+      ...labels.map((label, i) => printable(label).padEnd(widths[i])),
+      ...figures.map((figure, i) => figure.padStart(Math.max(LEAST_FIGURE_WIDTH, FIGURES[i].length))),
+      last,
+    ].join("  ")}\n`;
+  return {
+    header: layOut("", headings, FIGURES, "chip limit"),
+    line({ index, record }) {
+      const [number, { labels }] = [`${index + 1}/${points.length}`, points[index]];
+      if (record.status !== "complete" || !("chip" in record))
+        return layOut(number, labels, [], `FAILED: ${printable(record.error ?? "")}`);
+      const { chip, wall, checked, wrong, machine } = record;
+      const figures = [
+        `${checked - wrong}/${checked}`,
+        ...[chip.multiplyNs, chip.stepNs, chip.operationNs].map(chipTime),
+        count(wall.multiplicationsPerSecond),
+      ];
+      const flaws = `${machine.proven ? "" : "  UNPROVEN"}${wrong > 0 ? "  WRONG" : ""}`;
+      return layOut(number, labels, figures, chip.verdict.limit + flaws);
+    },
+  };
+}

@@ -1,0 +1,3 @@
+export * from "./page.ts";
+export * from "./report.ts";
+export { readSavedRun, type SavedRun } from "./saved-run.ts";

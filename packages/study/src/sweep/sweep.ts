@@ -1,0 +1,92 @@
+import { type Cluster, type OpenOptions, openCluster, wantedHosts } from "@systole/cluster";
+import { RECORD_FORMAT, type RunRecord, VERSION, type Workload } from "../record.ts";
+import { type Stress, stressCases } from "../run/cases.ts";
+import type { Outcome, Progress } from "../run/run.ts";
+import { Session, type SessionOptions } from "../run/session.ts";
+import { publicSettings, type Settings } from "../settings/settings.ts";
+
+export interface Point {
+  readonly settings: Settings;
+  readonly stress: Stress;
+  readonly workload: Workload;
+}
+
+/** The record of a point that failed before it had a machine on a cluster. */
+export type FailedRecord = Pick<RunRecord, "format" | "version" | "status" | "error" | "workload" | "settings">;
+
+export interface Row {
+  /** The point's place in the sweep, from 0. */
+  readonly index: number;
+  readonly record: RunRecord | FailedRecord;
+  readonly failure: Error | undefined;
+}
+
+export interface SweepOptions extends Pick<SessionOptions, "notify" | "log"> {
+  /** Ends the sweep with its reason. The point in progress gets no row. */
+  readonly signal: AbortSignal;
+  readonly onProgress?: (index: number, progress: Progress) => void;
+}
+
+/** Keeps one point's cluster for the next, if that would have started the very same one. */
+class KeptCluster {
+  private kept: { readonly key: string; readonly cluster: Cluster } | undefined;
+
+  async open(options: OpenOptions, blocks: number): Promise<Cluster> {
+    // Hosts left over from a larger machine would count as waiting in this one's figures.
+    const key = JSON.stringify([options, wantedHosts(blocks, options)]);
+    if (this.kept?.key === key) return this.kept.cluster;
+    await this.close();
+    this.kept = { key, cluster: await openCluster(options) };
+    return this.kept.cluster;
+  }
+
+  async close(): Promise<void> {
+    const { kept } = this;
+    this.kept = undefined;
+    await kept?.cluster.close();
+  }
+}
+
+async function runPoint(point: Point, index: number, kept: KeptCluster, options: SweepOptions): Promise<Outcome> {
+  const { notify, log, signal } = options;
+  const [{ op, m }] = stressCases(point.stress);
+  const open = (shape: OpenOptions): Promise<Cluster> => kept.open(shape, session.machineFor(op, m).description.blocks);
+  const session: Session = new Session(point.settings, { notify, log, open });
+  let closing: Promise<void> | undefined;
+  const stop = (): void => {
+    closing = session.close(signal.reason);
+  };
+  signal.addEventListener("abort", stop);
+  const outcome = await session.run(stressCases(point.stress), {
+    workload: point.workload,
+    onProgress: (progress) => options.onProgress?.(index, progress),
+  });
+  signal.removeEventListener("abort", stop);
+  await closing;
+  return outcome;
+}
+
+/** Runs the points in turn. One that fails is a row like any other, and the rest still run. */
+export async function* runSweep(points: readonly Point[], options: SweepOptions): AsyncGenerator<Row> {
+  const kept = new KeptCluster();
+  try {
+    for (const [index, point] of points.entries()) {
+      options.signal.throwIfAborted();
+      const { record, failure } = await runPoint(point, index, kept, options);
+      if (failure) options.signal.throwIfAborted();
+      // A fault leaves its mark on a cluster, and seeded faults must start afresh to be repeatable.
+      if (failure || record?.cluster.recoveries || point.settings.frameLoss) await kept.close();
+      const failed: FailedRecord = {
+        format: RECORD_FORMAT,
+        version: VERSION,
+        status: "failed",
+        error: failure?.message,
+        workload: point.workload,
+        settings: publicSettings(point.settings),
+      };
+      yield { index, record: record ?? failed, failure };
+    }
+  } finally {
+    await kept.close();
+  }
+}
