@@ -8,15 +8,19 @@ export type SimdExports = Readonly<
     | "accumulate"
     | "accumulateFolded"
     | "add"
+    | "addDigits"
     | "addLookup"
+    | "choose"
     | "gather"
     | "multiply"
+    | "overflows"
     | "prepareFolded"
     | "prepareTerms"
     | "scale"
     | "scatter"
     | "subtract"
-    | "sumShifted",
+    | "sumShifted"
+    | "weigh",
     Routine
   >
 >;

@@ -26,6 +26,9 @@ export interface WireSpec {
   readonly cost: LinkCost;
   /** A bus is held until the transfer arrives; a point-to-point wire only while it is sent. */
   readonly bus?: boolean;
+  /** As in `Wire`. */
+  readonly stub?: boolean;
+  readonly wordWide?: boolean;
 }
 
 export type StageSpec = Pick<Stage, "operation" | "label"> & Partial<Stage>;
@@ -93,11 +96,17 @@ export class NetlistBuilder {
     return { wordBytes, ways, blocks: this.blocks, components, links: this.links };
   }
 
-  private wire(name: string, writer: number, fields: readonly Field[], { group, cost, bus }: WireSpec): Wire {
+  private wire(
+    name: string,
+    writer: number,
+    fields: readonly Field[],
+    { group, cost, bus, stub, wordWide }: WireSpec,
+  ): Wire {
     const { wires } = this.drafts[writer];
     if (!wires.includes(name)) wires.push(name);
     const serialPs = Math.ceil((linkBits({ fields }) * 1e12) / cost.bitsPerSecond);
     const holdPs = serialPs + (bus ? cost.latencyPs : 0);
-    return { name, group, port: wires.indexOf(name), latencyPs: cost.latencyPs, serialPs, holdPs };
+    const kind = { ...(stub && { stub }), ...(wordWide && { wordWide }) };
+    return { name, group, port: wires.indexOf(name), latencyPs: cost.latencyPs, serialPs, holdPs, ...kind };
   }
 }

@@ -1,5 +1,6 @@
 export * from "./builder.ts";
 export * from "./clock.ts";
+export { planCoxRower } from "./cox-rower/machine.ts";
 export * from "./exponentiation.ts";
 export * from "./lazy/compile.ts";
 export * from "./machine.ts";

@@ -27,10 +27,24 @@ export interface MachineOptions {
   readonly schedule: Schedule;
   readonly link: LinkCost;
   readonly timing?: TimingProfile | undefined;
+  /** One clock cycle, in which a unit does one channel multiplication or addition. */
+  readonly cyclePs?: number | undefined;
+  readonly rowers?: number | undefined;
   /** Set for programs that reduce more than one product at a time. */
   readonly demand?: Demand | undefined;
   /** The modulus that will be loaded, for machines whose base must suit it. */
   readonly modulus?: bigint | undefined;
+}
+
+/** The two bases of a Montgomery machine, whose radix is the product of base b. */
+export interface MontgomeryDescription {
+  /** n: the channels in each base. */
+  readonly baseSize: number;
+  readonly rowers: number;
+  readonly cycleNs: number;
+  readonly a: readonly string[];
+  readonly b: readonly string[];
+  readonly redundant: string | null;
 }
 
 /** The `machine` of a run record. */
@@ -49,6 +63,7 @@ export interface MachineDescription {
   readonly moduli: readonly string[];
   readonly alphaBits: number;
   readonly delta: number;
+  readonly montgomery?: MontgomeryDescription;
   readonly proven: boolean;
   readonly conditions: readonly Condition[];
   /** Kong's N(ε + δ). */
@@ -87,9 +102,16 @@ export interface LoadedMachine {
   readonly roms: readonly Rom[];
   /** For compiled programs, which write their own constants. */
   readonly reducer: Reducer;
+  /**
+   * A machine that converts on the chip needs this around any job but those of `job`. It adds the
+   * steps that turn per-lane inputs into residues, and outputs into corrected digits. With
+   * `montgomeryForm` it also multiplies those inputs by R, and the outputs by R⁻¹; without, the job
+   * must leave each output as the result of a reduction. Constants stay as they are given.
+   */
+  wrap?(job: Job, montgomeryForm?: boolean): Job;
   job(work: Work): Job;
-  /** A register's contents as one word a channel. */
-  toChannels(value: bigint): readonly bigint[];
+  /** A register's contents as one word a channel. A `constant` is one value for all lanes. */
+  toChannels(value: bigint, constant?: boolean): readonly bigint[];
   /** An output register's words as the answer, reduced mod M. */
   fromChannels(words: readonly bigint[]): bigint;
   /** Why the design itself gets this lane wrong, if it does. */

@@ -84,6 +84,10 @@ export interface Wire {
   readonly serialPs: number;
   /** How long a transfer keeps the next one waiting. */
   readonly holdPs: number;
+  /** It only hands a value to a bus, so records count the bits there and not here. */
+  readonly stub?: boolean;
+  /** A value crosses it word by word, so it is as wide as one of them. */
+  readonly wordWide?: boolean;
 }
 
 /** A component's constants, by table name. */

@@ -1,3 +1,4 @@
+import { MONTGOMERY_OPERATIONS } from "./montgomery/operations.ts";
 import type { Operation } from "./operation.ts";
 import { SOR_OPERATIONS } from "./sor/operations.ts";
 
@@ -14,4 +15,9 @@ const writeBack: Operation =
   };
 
 /** Everything that a host can play. A netlist refers to these by name. */
-export const OPERATIONS: Readonly<Record<string, Operation>> = { relay, writeBack, ...SOR_OPERATIONS };
+export const OPERATIONS: Readonly<Record<string, Operation>> = {
+  relay,
+  writeBack,
+  ...SOR_OPERATIONS,
+  ...MONTGOMERY_OPERATIONS,
+};

@@ -1,8 +1,10 @@
 import { InputError } from "@systole/rns";
+import { BAJARD } from "./bajard/machine.ts";
+import { COX_ROWER } from "./cox-rower/machine.ts";
 import type { Architecture, Machine, MachineOptions } from "./machine.ts";
 import { SOR } from "./sor/machine.ts";
 
-const ARCHITECTURES: Readonly<Record<string, Architecture>> = { sor: SOR };
+const ARCHITECTURES: Readonly<Record<string, Architecture>> = { sor: SOR, "cox-rower": COX_ROWER, bajard: BAJARD };
 
 export const ARCH_NAMES: readonly string[] = Object.keys(ARCHITECTURES);
 export const PRESET_NAMES: readonly string[] = Object.values(ARCHITECTURES).flatMap(({ presets }) =>

@@ -31,3 +31,16 @@ export const KONG_VIRTEX5: TimingProfile = {
   ...channelDelays(77_180, 20_870, 25_450),
   measuredOn: { width: 18, blockChannels: 10 },
 };
+
+/** The 100 MHz of Kawamura et al. */
+export const DEFAULT_CYCLE_PS = 10_000;
+
+export function clockName(cyclePs: number): string {
+  return `clock-${Number((1e6 / cyclePs).toPrecision(4))}MHz`;
+}
+
+/** A block in which each multiplication and each addition takes one cycle, as in a Rower. */
+export function clockedProfile(cyclePs: number): TimingProfile {
+  const [d1Ps, dzPs, dkPs] = [4 * cyclePs, cyclePs, 2 * cyclePs];
+  return { name: clockName(cyclePs), d1Ps, dzPs, dkPs, ...channelDelays(d1Ps, dzPs, dkPs) };
+}

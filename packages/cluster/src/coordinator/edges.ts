@@ -25,7 +25,7 @@ export function initialState(loaded: LoadedMachine, job: Job): State {
   const filled = banks.map((channels) => planes(new Uint8Array(job.inputs.length * channels.length * stride)));
   for (const [register, input] of job.inputs.entries()) {
     if (input === 0n) continue;
-    const shared = typeof input === "bigint" ? loaded.toChannels(input) : undefined;
+    const shared = typeof input === "bigint" ? loaded.toChannels(input, true) : undefined;
     for (let lane = 0; lane < job.lanes; lane++) {
       const words = shared ?? loaded.toChannels((input as readonly bigint[])[lane]);
       for (let bank = 0; bank < banks.length; bank++) {

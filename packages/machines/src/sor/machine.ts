@@ -10,7 +10,8 @@ import {
 } from "@systole/rns";
 import { arithmeticJob } from "../exponentiation.ts";
 import type { Architecture, Machine, MachineOptions } from "../machine.ts";
-import { KONG_VIRTEX5, type TimingProfile } from "../timing-profile.ts";
+import { once } from "../once.ts";
+import { clockedProfile, KONG_VIRTEX5, type TimingProfile } from "../timing-profile.ts";
 import { buildArray, chain, tree } from "./array.ts";
 import { chooseDesign, nearestProven } from "./design.ts";
 import { explainSor } from "./explain.ts";
@@ -18,14 +19,6 @@ import { alphaSumBits, channelGroups, SorLayout, type SorNetlist } from "./layou
 import { SOR_PRESETS } from "./presets.ts";
 import { sorRoms } from "./rom.ts";
 import { buildRow } from "./row.ts";
-
-function once<T>(make: () => T): () => T {
-  let made: T | undefined;
-  return () => {
-    made ??= make();
-    return made;
-  };
-}
 
 function notes(design: SorDesign, blockChannels: number, options: MachineOptions, timing: TimingProfile): string[] {
   const found: string[] = [];
@@ -42,13 +35,15 @@ function notes(design: SorDesign, blockChannels: number, options: MachineOptions
   if (options.topology === "row" && options.feedback !== "ideal") {
     found.push("A row's elements keep their own results, so --feedback has no effect.");
   }
+  if (options.rowers !== undefined) found.push("--rowers has no effect on a sor machine; --block-channels shapes it.");
+  if (options.timing && options.cyclePs) found.push("--timing gives this machine's delays, so --clock has no effect.");
   return found;
 }
 
 function plan(options: MachineOptions & { readonly bits: number }): Machine {
   const { design, blockChannels } = chooseDesign(options);
   const { topology, feedback } = options;
-  const timing = options.timing ?? KONG_VIRTEX5;
+  const timing = options.timing ?? (options.cyclePs ? clockedProfile(options.cyclePs) : KONG_VIRTEX5);
   const n = design.moduli.length;
   const groups = channelGroups(n, blockChannels);
   const k = groups.length;

@@ -1,4 +1,12 @@
-import { linkBits, type Machine, type Netlist, ONE_MULTIPLICATION, type Program, stepShape } from "@systole/machines";
+import {
+  linkBits,
+  linkWords,
+  type Machine,
+  type Netlist,
+  ONE_MULTIPLICATION,
+  type Program,
+  stepShape,
+} from "@systole/machines";
 import { invariant } from "@systole/rns";
 import type { BlockRecord, ChipRecord, CriticalPath, LinkCosts, LinkRecord } from "../record.ts";
 import { Replay } from "./replay.ts";
@@ -100,7 +108,7 @@ function linkRecords(netlist: Netlist, { program, steps }: TimedOperation, perio
   for (const { id, stages } of netlist.components) {
     for (const { phase, outputs } of stages) {
       for (const link of outputs.map((output) => netlist.links[output])) {
-        if (!link.wire) continue;
+        if (!link.wire || link.wire.stub) continue;
         const { name, group, holdPs } = link.wire;
         const transfers = transfersByPhase.get(phase) ?? 0;
         const wire = wires.get(name) ?? {
@@ -113,8 +121,9 @@ function linkRecords(netlist: Netlist, { program, steps }: TimedOperation, perio
           stepPs: 0,
         };
         wires.set(name, wire);
-        wire.widthBits = Math.max(wire.widthBits, linkBits(link));
-        wire.messages += transfers;
+        const parts = link.wire.wordWide ? linkWords(link) : 1;
+        wire.widthBits = Math.max(wire.widthBits, linkBits(link) / parts);
+        wire.messages += transfers * parts;
         wire.bits += transfers * linkBits(link);
         wire.busyPs += transfers * holdPs;
         if (phase === 0) wire.stepPs += holdPs;

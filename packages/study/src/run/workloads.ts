@@ -46,7 +46,8 @@ export function footprintOf(cases: Alike, options: MachineOptions): Footprint {
 export function jobFor(cases: Alike, loaded: LoadedMachine, options: MachineOptions): Job {
   if (arePairings(cases)) {
     const inputs = cases.map(({ P, Q }) => pairingInputs(P, Q));
-    return pairingProgram(options, cases[0].lazy).job(inputs, loaded.reducer);
+    const job = pairingProgram(options, cases[0].lazy).job(inputs, loaded.reducer);
+    return loaded.wrap?.(job) ?? job;
   }
   const [{ op, m }] = cases;
   return loaded.job({

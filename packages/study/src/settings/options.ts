@@ -4,7 +4,7 @@ import type { MachineOptions } from "@systole/machines";
 import { InputError } from "@systole/rns";
 import type { Settings } from "./settings.ts";
 import { readTimingProfile } from "./timing-document.ts";
-import { bitsPerSecond, durationPs } from "./values.ts";
+import { bitsPerSecond, cyclePs, durationPs } from "./values.ts";
 
 // Settings are kept as users write them. These turn them into what the lower layers take.
 
@@ -14,6 +14,8 @@ export function machineOptions(settings: Settings): MachineOptions {
   return {
     ...{ arch, preset, bits, width, blockChannels, channels, alphaBits, delta },
     ...{ topology, feedback, meshRouting, schedule },
+    rowers: settings.rowers,
+    cyclePs: settings.clock === undefined ? undefined : cyclePs(settings.clock, "--clock"),
     link: {
       latencyPs: durationPs(settings.linkLatency, "--link-latency"),
       bitsPerSecond: bitsPerSecond(settings.linkBandwidth, "--link-bandwidth"),

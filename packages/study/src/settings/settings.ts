@@ -5,6 +5,7 @@ import { timingDocument } from "./timing-document.ts";
 import {
   bitsPerSecond,
   choice,
+  cyclePs,
   durationPs,
   flag,
   fraction,
@@ -75,6 +76,12 @@ export const SETTINGS = {
   channels: optional("Machine", "n", "channels in all (default: solved for)", whole(1, MAX_CHANNELS)),
   alphaBits: optional("Machine", "q", "bits of each γ in the α estimate (default: solved for)", whole(1, 52)),
   delta: optional("Machine", "Δ", "offset of the α estimate (default: solved for)", fraction),
+  rowers: optional(
+    "Machine",
+    "n",
+    "Rowers of a cox-rower or bajard machine (default: one for each pair of channels)",
+    whole(1, MAX_CHANNELS),
+  ),
   allowUnproven: preset("Machine", "", "run a design whose proof fails", flag, false),
 
   topology: preset("Chip", "name", TOPOLOGIES.join(", "), choice(TOPOLOGIES), "chain"),
@@ -95,6 +102,12 @@ export const SETTINGS = {
   linkLatency: preset("Chip", "time", "chip time that a link adds, such as 2ns", quantity(durationPs), "0ns"),
   linkBandwidth: preset("Chip", "rate", "a link's rate, such as 10Gb/s", quantity(bitsPerSecond), "unlimited"),
   timing: optional("Chip", "file", "a profile of block delays (default: Kong's Virtex-5)", timingDocument),
+  clock: optional(
+    "Chip",
+    "rate",
+    "one channel operation a cycle (default: 100MHz; for sor, --timing)",
+    quantity(cyclePs),
+  ),
   schedule: preset("Chip", "name", `for pow: ${SCHEDULES.join(", ")}`, choice(SCHEDULES), "left-to-right"),
 
   hosts: preset(

@@ -80,6 +80,15 @@ export function bitsPerSecond(value: unknown, name: string): number {
   return rate >= 1e6 && Number.isFinite(rate) ? rate : refuse(name, value, "use at least 1Mb/s, or unlimited");
 }
 
+/** The period of a frequency with its unit, in whole picoseconds. */
+export function cyclePs(value: unknown, name: string): number {
+  const [amount, unit] = splitUnit(value);
+  const match = /^([kKMG]?)[Hh]z$/.exec(unit);
+  if (!match) refuse(name, value, "give a frequency with its unit, such as 100MHz or 1.5GHz");
+  const hertz = amount * PREFIXES[match[1]];
+  return hertz >= 1e5 && hertz <= 1e11 ? Math.round(1e12 / hertz) : refuse(name, value, "use 100kHz to 100GHz");
+}
+
 /** Checks a quantity but keeps it as it was written, so that a record shows its unit. */
 export function quantity(check: Reader<unknown>): Reader<string> {
   return (value, name) => {

@@ -1,0 +1,40 @@
+import { ceilLog2, proveBajard, searchBajard } from "@systole/rns";
+import type { Architecture, Machine } from "../machine.ts";
+import { baseSizeOf, montgomeryMachine, type SizedOptions } from "../montgomery/machine.ts";
+import { redundantSteering } from "./redundant.ts";
+
+const arch = "bajard";
+
+function plan(options: SizedOptions): Machine {
+  const { bits, width = 32, modulus, demand } = options;
+  const request = { bits, width, baseSize: baseSizeOf(options, arch, 1), modulus, demand };
+  const design = searchBajard(request);
+  const n = design.a.length;
+  return montgomeryMachine(
+    {
+      arch,
+      lead: "redundant",
+      design,
+      redundant: design.redundant,
+      // The uncorrected t is below n·B, so a result is below (n + 1)·M.
+      rounds: ceilLog2(n + 1),
+      resultFactor: n + 2,
+      conditions: proveBajard(design, request),
+      alphaBits: 0,
+      delta: 0,
+      unused: [
+        ...(options.alphaBits === undefined ? [] : ["--alpha-bits"]),
+        ...(options.delta === undefined ? [] : ["--delta"]),
+      ],
+      estimate: (_xi, extension) => (extension === "first" ? 0n : undefined),
+      steering: (layout) => redundantSteering(layout, design),
+      search: (other) => {
+        const found = searchBajard(other);
+        return { design: found, conditions: proveBajard(found, other) };
+      },
+    },
+    options,
+  );
+}
+
+export const BAJARD: Architecture = { presets: {}, plan };

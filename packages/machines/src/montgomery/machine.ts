@@ -1,0 +1,164 @@
+import {
+  bitLength,
+  type Condition,
+  gcd,
+  hex,
+  InputError,
+  MAX_WIDTH,
+  type MontgomeryRequest,
+  product,
+  residueConverter,
+} from "@systole/rns";
+import type { Machine, MachineOptions } from "../machine.ts";
+import { once } from "../once.ts";
+import { clockName, DEFAULT_CYCLE_PS } from "../timing-profile.ts";
+import { type Estimate, explainMontgomery } from "./explain.ts";
+import { montgomeryJob, wrapJob } from "./job.ts";
+import { MontgomeryLayout, residueBits } from "./layout.ts";
+import { buildNetlist, type Steering } from "./netlist.ts";
+import { type RomPlan, romLoader, romWords, toDigits } from "./rom.ts";
+
+export type SizedOptions = MachineOptions & { readonly bits: number };
+
+/** All that tells one Montgomery architecture from the other. */
+export interface Variant extends RomPlan {
+  readonly arch: string;
+  /** The name of the block that steers the extensions. */
+  readonly lead: string;
+  readonly conditions: readonly Condition[];
+  /** The Cox's q and α; 0 without one. */
+  readonly alphaBits: number;
+  readonly delta: number;
+  /** Results are below this many times M. */
+  readonly resultFactor: number;
+  /** Flags that were given, and mean nothing to this variant. */
+  readonly unused: readonly string[];
+  readonly estimate: Estimate;
+  steering(layout: MontgomeryLayout): Steering;
+  /** Another design of this architecture, with its proof. */
+  search(request: MontgomeryRequest): Pick<Variant, "design" | "conditions">;
+}
+
+/** n, from --channels, which counts both bases and `extra` more. */
+export function baseSizeOf({ channels }: MachineOptions, arch: string, extra: 0 | 1): number | undefined {
+  if (channels === undefined) return undefined;
+  if (channels >= 2 && channels % 2 === extra) return (channels - extra) / 2;
+  throw new InputError(
+    `A ${arch} machine has two bases of one size${extra ? " and a redundant channel" : ""}, so --channels cannot be ` +
+      `${channels}; use an ${extra ? "odd" : "even"} number, such as ${Math.max(channels + 1, 2 + extra)}.`,
+  );
+}
+
+function notes(variant: Variant, options: MachineOptions): string[] {
+  const { arch, design } = variant;
+  const given = {
+    "--block-channels": options.blockChannels !== undefined,
+    "--topology": options.topology !== "chain",
+    "--feedback": options.feedback !== "ideal",
+    "--mesh-routing": options.meshRouting !== "xy",
+    "--timing": options.timing !== undefined,
+  };
+  const unused = [...Object.entries(given).flatMap(([flag, isGiven]) => (isGiven ? [flag] : [])), ...variant.unused];
+  const found: string[] = [];
+  if (unused.length > 0) {
+    found.push(
+      `${unused.join(", ")} ${unused.length > 1 ? "have" : "has"} no effect on a ${arch} machine; --rowers and --clock shape it.`,
+    );
+  }
+  if ((options.rowers ?? 0) > design.a.length) {
+    found.push(
+      `There is work for only ${design.a.length} of the ${options.rowers} Rowers, one for each pair of channels.`,
+    );
+  }
+  if (options.schedule === "right-to-left") {
+    found.push("Right-to-left squares and multiplies for every bit, one after the other on the same Rowers.");
+  }
+  return found;
+}
+
+function remedy({ arch, design, search }: Variant, { demand, modulus }: MachineOptions): string {
+  const { bits } = design;
+  for (let width = design.width; width <= MAX_WIDTH; width++) {
+    const nearest = search({ bits, width, demand, modulus });
+    if (!nearest.conditions.every((condition) => condition.holds)) continue;
+    return `The nearest proven design is --arch ${arch} --bits ${bits} --width ${width} (two bases of ${nearest.design.a.length}).`;
+  }
+  return `No width up to ${MAX_WIDTH} bits gives a proven design; lower --bits.`;
+}
+
+export function montgomeryMachine(variant: Variant, options: SizedOptions): Machine {
+  const { arch, design, redundant, conditions, rounds } = variant;
+  const { width } = design;
+  const n = design.a.length;
+  const rowers = Math.min(options.rowers ?? n, n);
+  const cyclePs = options.cyclePs ?? DEFAULT_CYCLE_PS;
+  const moduli = [...design.a, ...design.b, ...(redundant ? [redundant] : [])];
+  const radix = product(design.b);
+  const proven = conditions.every((condition) => condition.holds);
+  const words = romWords(variant);
+  const netlist = once(() => {
+    const layout = new MontgomeryLayout({ design, rowers, cyclePs, link: options.link }, variant.lead);
+    return buildNetlist(layout, variant.steering(layout), rounds);
+  });
+  const roms = once(() => romLoader(netlist(), variant));
+  const residues = residueConverter(moduli);
+  const noDigits = new Array<bigint>(moduli.length - n).fill(0n);
+  const machine: Machine = {
+    description: {
+      arch,
+      preset: options.preset ?? null,
+      bits: design.bits,
+      width,
+      channels: moduli.length,
+      blockChannels: 2 * Math.ceil(n / rowers),
+      rows: 1,
+      columns: rowers + 1,
+      arrays: 1,
+      blocks: rowers + 1,
+      moduli: moduli.toSorted((x, y) => Number(x - y)).map(hex),
+      alphaBits: variant.alphaBits,
+      delta: variant.delta,
+      montgomery: {
+        baseSize: n,
+        rowers,
+        cycleNs: cyclePs / 1000,
+        a: design.a.map(hex),
+        b: design.b.map(hex),
+        redundant: redundant ? hex(redundant) : null,
+      },
+      proven,
+      conditions,
+      topology: "bus",
+      feedback: "none",
+      romBits: words.rowers * residueBits(design) + words.redundant * bitLength((redundant ?? 1n) - 1n),
+      linkBits: residueBits(design),
+      timingProfile: clockName(cyclePs),
+      notes: notes(variant, options),
+    },
+    remedy: proven ? undefined : remedy(variant, options),
+    linkCount: rowers * (13 + 3 * rounds),
+    netlist,
+    suits: (modulus) => gcd(radix, modulus) === 1n,
+    load(modulus) {
+      if (!machine.suits(modulus)) {
+        throw new InputError(
+          "The modulus shares a factor with this machine's base b; leave out --preset to get one that suits it.",
+        );
+      }
+      const one = radix % modulus;
+      return {
+        machine,
+        modulus,
+        roms: roms()(modulus),
+        reducer: { radix, largestResult: BigInt(variant.resultFactor) * modulus },
+        wrap: (job, form = false) => wrapJob(job, (one * one) % modulus, { entering: () => form, leaving: form }),
+        job: (work) => montgomeryJob(work, options.schedule, one, modulus),
+        toChannels: (value, constant) => (constant ? residues(value) : [...toDigits(value, width, n), ...noDigits]),
+        // The Rowers have made the final correction, so nothing is reduced here.
+        fromChannels: (digits) => digits.slice(0, n).reduceRight((x, digit) => (x << BigInt(width)) + digit),
+        explain: (job, lane) => (proven ? undefined : explainMontgomery(job, lane, modulus, variant, variant.estimate)),
+      };
+    },
+  };
+  return machine;
+}
