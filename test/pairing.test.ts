@@ -1,0 +1,63 @@
+import { bn254, hex } from "@systole/rns";
+import { expect, test } from "vitest";
+import { record, systole } from "./support/cli.ts";
+
+const generators = bn254.generators();
+const written = ({ x, y }) => ({ x: x.map(hex), y: y.map(hex) });
+const [P, Q] = [{ x: -1, y: 1 }, written(generators.Q)];
+const e = bn254.textbookPairing(generators.P, generators.Q);
+
+test("with no file, it prints the generators' 12 coefficients, and the cost to stderr", async () => {
+  const { status, stdout, stderr } = await systole("pairing --transport memory");
+  expect([status, stdout]).toEqual([0, e.map((coefficient) => `${coefficient}\n`).join("")]);
+  expect(stderr).toMatch(/lazy: 11,868 multiplications, 5,961 reductions in 620 steps, 20.4 Mbit moved/);
+});
+
+test("a list runs in lanes, and a wrong expectation exits 1", async () => {
+  const input = JSON.stringify([
+    { id: "g", P, Q, e: e.map(hex) },
+    { P: "infinity", Q },
+    { P, Q: { x: [0, 0], y: [0, 0] }, expected: e.map(hex) },
+  ]);
+  const { status, stdout } = await systole("pairing - --transport memory --json", { input });
+  const one = ["0x1", ...new Array(11).fill("0x0")];
+  const { results, cluster } = JSON.parse(stdout);
+  expect(results.map(({ id, value, ok }) => [id, value, ok])).toEqual([
+    ["g", e.map(hex), true],
+    ["2", one, true],
+    ["3", one, false],
+  ]);
+  expect([status, cluster.lanes]).toEqual([1, 3]);
+});
+
+test("stress runs seeded pairings, on the machine that plan shows", async () => {
+  const [run, plan] = [
+    await record("stress --op pairing --count 5 --transport memory"),
+    await record("plan --op pairing"),
+  ];
+  expect(run).toMatchObject({ checked: 5, wrong: 0, cluster: { lanes: 5 }, wall: { multiplications: 5 * 11868 } });
+  expect(run.machine).toEqual(plan.machine);
+});
+
+test.each([
+  [{ P: { x: 1, y: 2 }, Q }, /P is not on the curve/],
+  [{ P, Q: { x: Q.x.toReversed(), y: Q.y.toReversed() } }, /Q is not on the twisted curve/],
+  [{ P, Q: { x: [0, -1], y: [1, 0] } }, /Q is on the twisted curve, but not in the subgroup/],
+  [[{ P, Q }, { P }], /pair 2: Q is missing/],
+  [{ P, Q: { x: Q.x, y: "0x1" } }, /Q\.y is not a list of 2/],
+  [{ P, Q, expcted: [] }, /"expcted" is not a known name/],
+])("bad points exit 2 with a sentence, case %#", async (points, sentence) => {
+  const { status, stdout, stderr } = await systole("pairing -", { input: JSON.stringify(points) });
+  expect([status, stdout]).toEqual([2, ""]);
+  expect(stderr).toMatch(sentence);
+});
+
+test.each([
+  ["pairing --bits 128", /field has 254 bits/],
+  ["stress --op pairing --mod 7", /leave out --mod/],
+  ["stress --bits 64 --no-lazy", /add --op pairing/],
+])("%s exits 2", async (args, sentence) => {
+  const { status, stderr } = await systole(args);
+  expect(status).toBe(2);
+  expect(stderr).toMatch(sentence);
+});
