@@ -100,3 +100,8 @@ export function linkWords(link: Pick<Link, "fields">): number {
 export function linkBits(link: Pick<Link, "fields">): number {
   return link.fields.reduce((sum, field) => sum + field.words * field.wordBits, 0);
 }
+
+/** The width of the wire that a link needs. */
+export function wireBits(link: Pick<Link, "fields" | "wire">): number {
+  return linkBits(link) / (link.wire?.wordWide ? linkWords(link) : 1);
+}

@@ -76,6 +76,13 @@ export interface ChipRecord {
   readonly stepNs: number;
   readonly operationNs: number;
   readonly operationSteps: number;
+  /** The machine's modulus size over its slowest operation, as papers quote RSA. Null if none finished. */
+  readonly bitsPerSecond: number | null;
+  /** These two are of one multiplication. The first is null if no operation finished. */
+  readonly channelMultiplications: number | null;
+  readonly bitsMoved: number;
+  /** Data pins on the block that has the most. */
+  readonly pins: number;
   readonly verdict: ChipVerdict;
   readonly criticalPath: CriticalPath;
   readonly blocks: readonly BlockRecord[];

@@ -9,15 +9,18 @@ import { action } from "../invocation.ts";
 import { printJson } from "../run-work.ts";
 import { addLazyFlag, readLazy, readOp } from "../stress-flags.ts";
 import { bits, sections } from "../terminal/format.ts";
+import { describeBases } from "../terminal/montgomery.ts";
 import { describeMachine } from "../terminal/summary.ts";
 
-function describeCondition({ statement, value, limit, unit, holds }: Condition): string[] {
+function describeCondition({ name, statement, value, limit, unit, holds }: Condition): string[] {
+  const verdict = `${holds ? "holds " : "BROKEN"}  ${statement}`;
+  if (name === "coprime") return [verdict];
   const margin = Math.abs(limit - value);
   const figures =
     unit === "bits"
       ? `2^${value.toFixed(2)} against 2^${limit.toFixed(2)}: ${holds ? "margin" : "short by"} ${margin.toFixed(2)} bits`
       : `${Number(value.toPrecision(5))} against ${Number(limit.toPrecision(5))}: ${holds ? "margin" : "over by"} ${Number(margin.toPrecision(3))}`;
-  return [`${holds ? "holds " : "BROKEN"}  ${statement}`, `        ${figures}`];
+  return [verdict, `        ${figures}`];
 }
 
 function describePlan({ description: machine, remedy }: Machine): string {
@@ -26,9 +29,11 @@ function describePlan({ description: machine, remedy }: Machine): string {
     ["Machine", [describeMachine(machine), ...machine.notes]],
     [
       "Moduli",
-      [
-        `${BigInt(moduli[0])} … ${BigInt(moduli[moduli.length - 1])}, ${machine.blockChannels} to a block; q = ${machine.alphaBits}, Δ = ${machine.delta}`,
-      ],
+      machine.montgomery
+        ? describeBases(machine, machine.montgomery)
+        : [
+            `${BigInt(moduli[0])} … ${BigInt(moduli[moduli.length - 1])}, ${machine.blockChannels} to a block; q = ${machine.alphaBits}, Δ = ${machine.delta}`,
+          ],
     ],
     [
       "Proof",
@@ -47,7 +52,13 @@ export function addPlan(program: Command): void {
   const command = program.command("plan").description("size and prove a machine without running it");
   addLazyFlag(command.option("--op <name>", "what it must run: mul, pow or pairing (default: pow)"));
   addCommonFlags(addSettingFlags(command, MACHINE_GROUPS)).option("--json", "print the machine as in a run record");
-  addExamples(command, "plan --bits 2048 --width 24", "plan --preset kong-2048", "plan --op pairing");
+  addExamples(
+    command,
+    "plan --bits 2048 --width 24",
+    "plan --preset kong-2048",
+    "plan --arch cox-rower --bits 2048 --rowers 11",
+    "plan --op pairing",
+  );
   action(command, async (invocation) => {
     const { flags } = invocation;
     const machine = planMachine(optionsFor(readOp(flags), machineOptions(await settingsOf(flags)), readLazy(flags)));

@@ -3,14 +3,18 @@ import type { MachineDescription } from "@systole/machines";
 import type { ChipRecord, RunRecord, Tally } from "@systole/study";
 import { printable } from "../input/quote.ts";
 import { bits, bytes, chipTime, count, percent, plural, sections, wallTime } from "./format.ts";
+import { describeRowers } from "./montgomery.ts";
 
 const FAILURES_SHOWN = 5;
 
 export function describeMachine(machine: MachineDescription): string {
   const { arch, preset, rows, columns, arrays, blocks, channels, width, topology, feedback } = machine;
+  const proof = machine.proven ? "proven" : "UNPROVEN";
+  if (machine.montgomery)
+    return `${preset ?? arch}, ${machine.bits} bits: ${describeRowers(width, machine.montgomery)}, ${proof}`;
   const shape = `${arrays > 1 ? `${arrays} × ` : ""}${rows} × ${columns}`;
   const wiring = feedback === "none" ? topology : `${topology}, ${feedback} feedback`;
-  return `${preset ?? arch}, ${machine.bits} bits: ${plural(blocks, "block")} (${shape}), ${channels} channels of ${width} bits, ${wiring}, ${machine.proven ? "proven" : "UNPROVEN"}`;
+  return `${preset ?? arch}, ${machine.bits} bits: ${plural(blocks, "block")} (${shape}), ${channels} channels of ${width} bits, ${wiring}, ${proof}`;
 }
 
 function clusterLines({ cluster, machine, settings }: RunRecord): string[] {
@@ -82,6 +86,14 @@ function pairingLines({ pairing, machine }: RunRecord): string[] {
   ];
 }
 
+function costLines({ chip, workload }: RunRecord): string[] {
+  if (chip.channelMultiplications === null) return [];
+  const rate = workload.op === "pow" && chip.bitsPerSecond ? `; exponentiation at ${bits(chip.bitsPerSecond)}/s` : "";
+  return [
+    `a multiplication takes ${count(chip.channelMultiplications)} channel multiplications and moves ${bits(chip.bitsMoved)}${rate}`,
+  ];
+}
+
 function wallLines({ wall, traffic }: RunRecord): string[] {
   const mean = (key: "computeSeconds" | "codecSeconds" | "clientSeconds" | "waitingSeconds"): string =>
     wallTime(wall.hosts.reduce((sum, host) => sum + host[key], 0) / Math.max(1, wall.hosts.length));
@@ -108,7 +120,7 @@ export function summarise(record: RunRecord): string {
     ["Machine", [describeMachine(record.machine), ...record.machine.notes]],
     ["Cluster", clusterLines(record)],
     ["Results", describeTally(record)],
-    ["Chip", chipLines(record.chip)],
+    ["Chip", [...chipLines(record.chip), ...costLines(record)]],
     ["Pairing", pairingLines(record)],
     ["Wall", wallLines(record)],
     ["Verdict", [`wall: ${record.wall.verdict}`, `chip: ${record.chip.verdict.text}`]],

@@ -1,20 +1,23 @@
 import {
+  type LoadedMachine,
   linkBits,
-  linkWords,
   type Machine,
   type Netlist,
   ONE_MULTIPLICATION,
   type Program,
   stepShape,
+  wireBits,
 } from "@systole/machines";
 import { invariant } from "@systole/rns";
 import type { BlockRecord, ChipRecord, CriticalPath, LinkCosts, LinkRecord } from "../record.ts";
 import { Replay } from "./replay.ts";
 import { type SteadyState, steadyState } from "./steady-state.ts";
+import { bitsMoved, channelMultiplications, mostPins } from "./step-cost.ts";
 import { chipVerdict } from "./verdict.ts";
 
 /** One operation that ran: the first `steps` steps of a program. */
 export interface TimedOperation {
+  readonly loaded: LoadedMachine;
   readonly program: Pick<Program, "bodies" | "schedule">;
   readonly steps: number;
   /** When each step had its result, from the frames. */
@@ -28,7 +31,7 @@ const ns = (ps: number): number => ps / 1000;
 const ratio = (part: number, whole: number): number => (whole > 0 ? Math.round((1e4 * part) / whole) / 1e4 : 0);
 
 /** The model that explains the times must agree with the times that the frames carried. */
-function checkStamps(netlist: Netlist, { program, steps, resultPs }: TimedOperation): void {
+function checkStamps(netlist: Netlist, { program, steps, resultPs }: Omit<TimedOperation, "loaded">): void {
   const replay = new Replay(netlist);
   for (let step = 0; step < Math.min(steps, CHECKED_STEPS); step++) {
     const modelled = replay.step(stepShape(program.bodies[program.schedule[step]], netlist.ways))?.ps ?? 0;
@@ -86,7 +89,11 @@ function blockRecords(netlist: Netlist, periodPs: number, placement: readonly st
   });
 }
 
-function linkRecords(netlist: Netlist, { program, steps }: TimedOperation, periodPs: number): LinkRecord[] {
+function linkRecords(
+  netlist: Netlist,
+  { program, steps }: Omit<TimedOperation, "loaded">,
+  periodPs: number,
+): LinkRecord[] {
   const transfersByPhase = new Map<number, number>();
   const shapes = program.bodies.map((body) => stepShape(body, netlist.ways));
   for (const body of program.schedule.slice(0, steps)) {
@@ -121,9 +128,8 @@ function linkRecords(netlist: Netlist, { program, steps }: TimedOperation, perio
           stepPs: 0,
         };
         wires.set(name, wire);
-        const parts = link.wire.wordWide ? linkWords(link) : 1;
-        wire.widthBits = Math.max(wire.widthBits, linkBits(link) / parts);
-        wire.messages += transfers * parts;
+        wire.widthBits = Math.max(wire.widthBits, wireBits(link));
+        wire.messages += (transfers * linkBits(link)) / wireBits(link);
         wire.bits += transfers * linkBits(link);
         wire.busyPs += transfers * holdPs;
         if (phase === 0) wire.stepPs += holdPs;
@@ -159,6 +165,10 @@ export function analyseChip(machine: Machine, slowest: TimedOperation | null): C
     stepNs: ns(steady.periodPs),
     operationNs: ns(operation.resultPs[operation.steps - 1] ?? 0),
     operationSteps: operation.steps,
+    bitsPerSecond: slowest && Math.round((machine.description.bits * 1e12) / slowest.resultPs[slowest.steps - 1]),
+    channelMultiplications: slowest && channelMultiplications(slowest.loaded),
+    bitsMoved: bitsMoved(netlist),
+    pins: mostPins(netlist),
     verdict: chipVerdict(machine, steady),
     criticalPath: criticalPath(netlist, steady),
     blocks: blockRecords(netlist, steady.periodPs, operation.placement),

@@ -64,7 +64,7 @@ export function observe(
 
 /** Finds the bit that `--flip-bit LINK[:STEP[:BIT]]` names. */
 export function locateFlip(spec: string, { netlist, job }: BatchView): BitFlip {
-  const [name, step = 0, position = 0] = spec.split(":").map((part, i) => (i === 0 ? part : Number(part))) as [
+  const [name, chosen, position = 0] = spec.split(":").map((part, i) => (i === 0 ? part : Number(part))) as [
     string,
     number?,
     number?,
@@ -80,6 +80,15 @@ export function locateFlip(spec: string, { netlist, job }: BatchView): BitFlip {
     );
   }
   const steps = job.laneSteps[0];
+  const { bodies, schedule } = job.program;
+  const writer = netlist.components[link.writer].stages.find(({ outputs }) => outputs.includes(link.id));
+  const used = [...schedule.keys()].filter((i) => bodies[schedule[i]].phase === writer?.phase);
+  const step = chosen ?? used[0] ?? 0;
+  if (step < steps && !used.includes(step)) {
+    throw new InputError(
+      `--flip-bit: ${name} carries nothing in step ${step}; leave out the step to get the first in which it does.`,
+    );
+  }
   if (step >= steps) throw new InputError(`--flip-bit: the first lane has no step ${step}; use 0 to ${steps - 1}.`);
   if (position >= linkBits(link))
     throw new InputError(`--flip-bit: ${name} has no bit ${position}; use 0 to ${linkBits(link) - 1}.`);

@@ -252,7 +252,7 @@ export class Run {
     if (subject?.machine !== loaded.machine) return;
     subject.hosts = new Set(placement).size;
     if (resultPs[steps - 1] <= (subject.slowest?.resultPs[subject.slowest.steps - 1] ?? -1)) return;
-    subject.slowest = { program: job.program, steps, resultPs, placement };
+    subject.slowest = { loaded, program: job.program, steps, resultPs, placement };
   }
 
   private reportProgress(): void {

@@ -34,12 +34,13 @@ export function footprintOf(cases: Alike, options: MachineOptions): Footprint {
     return { registers: program.registers, slots, steps: program.schedule.length };
   }
   const { schedule } = options;
-  if (cases[0].op === "mul") return { registers: 2, slots: 1, steps: 1 };
+  // A Montgomery machine's way in and out takes two more registers and up to five more steps.
+  if (cases[0].op === "mul") return { registers: 4, slots: 1, steps: 6 };
   const exponentBits = cases.reduce((most, { b }) => Math.max(most, bitLength(b)), 0);
   return {
-    registers: schedule === "window" ? 18 : 4,
+    registers: schedule === "window" ? 20 : 6,
     slots: schedule === "right-to-left" ? 2 : 1,
-    steps: 2 * exponentBits + 16,
+    steps: 2 * exponentBits + 21,
   };
 }
 
