@@ -2,6 +2,7 @@ import { VERSION } from "@systole/study";
 import { Command, CommanderError } from "commander";
 import { addArithmetic } from "./commands/arithmetic.ts";
 import { addDemo } from "./commands/demo.ts";
+import { addExport } from "./commands/export.ts";
 import { addHost } from "./commands/host.ts";
 import { addPairing } from "./commands/pairing.ts";
 import { addPlan } from "./commands/plan.ts";
@@ -22,6 +23,7 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addPairing,
   addSweep,
   addReport,
+  addExport,
   addHost,
   addDemo,
 ];

@@ -2,6 +2,8 @@ export { analyseChip, multiplyPs } from "./analysis/chip.ts";
 export { type Moment, Replay } from "./analysis/replay.ts";
 export { steadyState } from "./analysis/steady-state.ts";
 export { analyseWall } from "./analysis/wall.ts";
+export * from "./export/export.ts";
+export { designFiles } from "./export/verilog.ts";
 export * from "./output-file.ts";
 export * from "./record.ts";
 export type { Items } from "./run/batching.ts";
