@@ -14,6 +14,9 @@ export { COEFFICIENT_NAMES, type PairingCase, pairingCase } from "./run/pairings
 export type { Outcome, Progress, RunOptions } from "./run/run.ts";
 export * from "./run/session.ts";
 export { optionsFor } from "./run/workloads.ts";
+export * from "./run/telemetry/messages.ts";
+export type { BlockSample, Probe, Sample } from "./run/telemetry/sample.ts";
+export * from "./run/telemetry/wiring.ts";
 export * from "./settings/options.ts";
 export * from "./settings/settings.ts";
 export { readTimingProfile } from "./settings/timing-document.ts";

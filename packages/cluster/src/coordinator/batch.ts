@@ -18,6 +18,8 @@ export interface BatchOptions {
   readonly flip?: BitFlip | undefined;
   /** The share of the batch's steps that is done. */
   readonly onProgress?: ((share: number) => void) | undefined;
+  /** Gets the name of each block's host at the start, and again after every recovery. */
+  readonly onPlaced?: ((placement: readonly string[]) => void) | undefined;
 }
 
 export interface BatchResult {
@@ -41,6 +43,10 @@ interface Attempt {
   readonly checkpointSteps: number;
   readonly unready: Set<Member>;
   readonly parts: Map<number, Map<Member, Checkpoint>>;
+}
+
+function placementOf({ hostOfBlock, hosts }: Deployment): string[] {
+  return hostOfBlock.map((host) => hosts[host].name);
 }
 
 /** The coordinator's side of one batch: its last whole checkpoint, and the parts of later ones. */
@@ -89,6 +95,7 @@ export class Batch {
     const id = this.mailer.nextId();
     const checkpointSteps = Math.min(wantedSteps, this.steps, this.tapSteps());
     this.attempt = { id, deployment, checkpointSteps, unready: new Set(deployment.hosts), parts: new Map() };
+    options.onPlaced?.(placementOf(deployment));
     const [banks, clocks] = [new Map(state.banks), new Map(state.clocks)];
     const pick = <T>(from: ReadonlyMap<number, T>, keys: readonly number[]): [number, T][] =>
       [...new Set(keys)].flatMap((key) => (from.has(key) ? [[key, from.get(key) as T]] : []));
@@ -165,7 +172,7 @@ export class Batch {
       if (events.links.length + events.stages.length > 0) await this.options.onTap?.(events);
       this.collected = step;
       if (step < this.steps) return this.advance();
-      const placement = deployment.hostOfBlock.map((host) => deployment.hosts[host].name);
+      const placement = placementOf(deployment);
       this.resolve({ outputs: readOutputs(this.loaded, this.job, state), resultPs: this.resultPs, placement });
     });
     this.collecting.catch(this.reject);

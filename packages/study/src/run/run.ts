@@ -14,6 +14,9 @@ import { Results } from "./results.ts";
 import type { Session } from "./session.ts";
 import { Stopwatch } from "./stopwatch.ts";
 import { type Alike, footprintOf, jobFor, judge } from "./workloads.ts";
+import { BrokerAudience } from "./telemetry/broker-audience.ts";
+import type { Audience } from "./telemetry/messages.ts";
+import { Reporter } from "./telemetry/reporter.ts";
 
 export interface Progress {
   /** Cases done; those in flight count by the share of their steps. */
@@ -33,6 +36,8 @@ export interface RunOptions {
   readonly onProgress?: ((progress: Progress) => void) | undefined;
   /** Called once for each batch, before it starts. */
   readonly observers?: readonly Observer[] | undefined;
+  /** Gets the telemetry of a run with a `workload`. Left out, it goes to any dashboard on the `nats` broker. */
+  readonly audience?: Audience | undefined;
 }
 
 export interface Outcome {
@@ -66,6 +71,8 @@ export class Run {
   private subject: Subject | undefined;
   private baseline: ClusterStatistics | undefined;
   private failure: Error | undefined;
+  private reporter: Reporter | undefined;
+  private progress: Progress | undefined;
   private read = 0;
   private allRead = false;
   private batches = 0;
@@ -89,11 +96,17 @@ export class Run {
       onAbort = () => reject(closed.reason);
       closed.addEventListener("abort", onAbort);
     });
+    // The connection closes before the record is made, so a dashboard on the broker gets none.
+    const takeLeave = (): void => this.reporter?.end(undefined, closed.reason);
+    if (!this.options.audience) closed.addEventListener("abort", takeLeave);
     await Promise.race([this.submit(items), aborted]).catch(this.fail);
     closed.removeEventListener("abort", onAbort);
     await Promise.all(this.inFlight.keys());
     await this.results.flush(true).catch(this.fail);
+    await this.reporter?.settle();
     const record = await this.record().catch((error) => void this.fail(error));
+    closed.removeEventListener("abort", takeLeave);
+    this.reporter?.end(record, this.failure);
     return { tally: this.results.tally, record, failure: this.failure };
   }
 
@@ -166,11 +179,13 @@ export class Run {
 
   private async prepare(machine: Machine): Promise<Cluster> {
     const cluster = await this.session.cluster();
+    this.reporter ??= this.startReporter(cluster);
     const hosts = await cluster.prepare(machine);
     if (this.options.workload) this.baseline ??= await cluster.measure();
     const [{ blocks, bits }, known] = [machine.description, this.subject?.machine.description];
     if (!known || (blocks - known.blocks || bits - known.bits) > 0) {
       this.subject = { machine, cluster, hosts, slowest: null };
+      this.reporter?.show(machine);
       const pids = cluster.statistics().hosts.flatMap(({ pid }) => pid ?? []);
       this.session.options.log?.info(
         { run: cluster.id, bits, blocks, hosts, pids, brokerPid: cluster.broker?.pid },
@@ -178,6 +193,16 @@ export class Run {
       );
     }
     return cluster;
+  }
+
+  private startReporter(cluster: Cluster): Reporter | undefined {
+    const { settings, closed } = this.session;
+    const { workload, audience = settings.nats ? new BrokerAudience(cluster.transport) : undefined } = this.options;
+    if (!workload || !audience || closed.aborted) return undefined;
+    return new Reporter(audience, cluster, workload, settings, () => {
+      const { progress, results, lanes, baseline } = this;
+      return { progress, tally: results.tally, lanes, baseline };
+    });
   }
 
   private async runBatch(
@@ -210,10 +235,9 @@ export class Run {
         "batch started",
       );
       const flip = flipBit && number === 0 ? locateFlip(flipBit, view) : undefined;
-      return {
-        view,
-        result: await cluster.run(loaded, job, { ...observe(options.observers ?? [], view), flip, onProgress }),
-      };
+      const { observers = [], onPlaced } = this.reporter?.follow(view, cases[0].id) ?? {};
+      const taps = observe([...(options.observers ?? []), ...observers], view);
+      return { view, result: await cluster.run(loaded, job, { ...taps, flip, onProgress, onPlaced }) };
     });
     this.noteTimes(view, result);
     await this.verify(batch, view, result);
@@ -260,13 +284,14 @@ export class Run {
     for (const share of this.inFlight.values())
       [done, multiplications] = [done + share.cases, multiplications + share.multiplications];
     const { read, allRead } = this;
-    this.options.onProgress?.({
+    this.progress = {
       done: Math.min(done, read),
       read,
       allRead,
       multiplications,
       runSeconds: this.watches.run.seconds,
-    });
+    };
+    this.options.onProgress?.(this.progress);
   }
 
   private async record(): Promise<RunRecord | undefined> {
