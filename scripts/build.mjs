@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { build } from "esbuild";
 import { buildKernel } from "./build-kernel.mjs";
 import { buildNotices } from "./build-notices.mjs";
+import { buildPage } from "./build-page.mjs";
 import { buildTypes } from "./build-types.mjs";
 import { root, STAMP, sourceHash } from "./ready.mjs";
 
@@ -45,6 +46,7 @@ const bundles = await Promise.all([
     outExtension: { ".js": ".cjs" },
     entryPoints: { host: "packages/cluster/src/host/main.ts", keeper: "packages/cluster/src/launch/keeper.ts" },
   }),
+  buildPage(root),
 ]);
 writeFileSync(join(dist, "cli.js"), '#!/usr/bin/env node\nimport "./main.js";\n');
 chmodSync(join(dist, "cli.js"), 0o755);

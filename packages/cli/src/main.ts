@@ -1,6 +1,7 @@
 import { VERSION } from "@systole/study";
 import { Command, CommanderError } from "commander";
 import { addArithmetic } from "./commands/arithmetic.ts";
+import { addDashboard } from "./commands/dashboard.ts";
 import { addDemo } from "./commands/demo.ts";
 import { addExport } from "./commands/export.ts";
 import { addHost } from "./commands/host.ts";
@@ -25,6 +26,7 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addReport,
   addExport,
   addHost,
+  addDashboard,
   addDemo,
 ];
 

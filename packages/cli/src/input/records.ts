@@ -13,8 +13,12 @@ const MAX_DEPTH = 64;
  * The records in a JSON file: one, an array, or one after another. Their `results` come back
  * empty, because those can be longer than any string.
  */
-export async function readRecords(path: string): Promise<unknown[]> {
-  const name = sourceName(path);
+export function readRecords(path: string): Promise<unknown[]> {
+  return parseRecords(readChunks(path), sourceName(path));
+}
+
+/** As `readRecords`, from any stream. `name` is what an error calls it. */
+export async function parseRecords(chunks: AsyncIterable<Uint8Array>, name: string): Promise<unknown[]> {
   const documents: unknown[] = [];
   const [tokenizer, parser] = [new Tokenizer(), new TokenParser({ paths: ["$"], separator: "" })];
   let [depth, skippedDepth] = [0, 0];
@@ -31,7 +35,7 @@ export async function readRecords(path: string): Promise<unknown[]> {
   };
   const remedy = "Give a file that --json wrote";
   try {
-    for await (const chunk of decodeChunks(readChunks(path), name)) tokenizer.write(chunk);
+    for await (const chunk of decodeChunks(chunks, name)) tokenizer.write(chunk);
     if (depth > 0) throw new InputError(`${name} ends in the middle of a record. Check that it was saved in full.`);
     tokenizer.end();
   } catch (error) {

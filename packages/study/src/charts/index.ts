@@ -5,5 +5,5 @@ export * from "./critical-path.ts";
 export * from "./heat-map.ts";
 export * from "./line-chart.ts";
 export * from "./markup.ts";
-export { CHART_CSS } from "./style.ts";
+export { CHART_CSS, HEAT_COLOURS } from "./style.ts";
 export * from "./units.ts";

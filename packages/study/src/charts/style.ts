@@ -10,6 +10,7 @@ const FAMILIES = {
   other: ["#9adbc6", "#1fae88", "#00694c"],
 };
 
+export const HEAT_COLOURS = HEAT.map((colour) => `#${colour}`);
 export const HEAT_LEVELS = HEAT.length;
 export const SERIES_COLOURS = SERIES.length;
 export type Family = keyof typeof FAMILIES;

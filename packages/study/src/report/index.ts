@@ -1,3 +1,3 @@
 export * from "./page.ts";
 export * from "./report.ts";
-export { readSavedRun, type SavedRun } from "./saved-run.ts";
+export { MEASURED_RUN, readSavedRun, type SavedRun } from "./saved-run.ts";

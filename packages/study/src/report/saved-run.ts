@@ -92,6 +92,9 @@ const run = z.extend(attempt, {
   traffic: z.object({ messages: amount, bytes: amount }),
 });
 
+/** For readers that show more of a record than the report does, and extend it. */
+export const MEASURED_RUN = run;
+
 export type MeasuredRun = z.infer<typeof run>;
 /** A point of a sweep can fail before it has a machine. */
 export type SavedRun = MeasuredRun | z.infer<typeof attempt>;

@@ -13,10 +13,10 @@ import { pairingRecord } from "./pairings.ts";
 import { Results } from "./results.ts";
 import type { Session } from "./session.ts";
 import { Stopwatch } from "./stopwatch.ts";
-import { type Alike, footprintOf, jobFor, judge } from "./workloads.ts";
 import { BrokerAudience } from "./telemetry/broker-audience.ts";
 import type { Audience } from "./telemetry/messages.ts";
 import { Reporter } from "./telemetry/reporter.ts";
+import { type Alike, footprintOf, jobFor, judge } from "./workloads.ts";
 
 export interface Progress {
   /** Cases done; those in flight count by the share of their steps. */

@@ -1,7 +1,7 @@
 import type { LinkEvent } from "@systole/cluster";
 import { hex } from "@systole/rns";
 import type { BatchView, ObservedEvents } from "../observer.ts";
-import type { Wiring } from "./wiring.ts";
+import { isSwitch, type Wiring } from "./wiring.ts";
 
 /** A link's value, as the block that wrote it recorded it. */
 export interface Probe {
@@ -50,9 +50,18 @@ export function sampledStep({ job: { program, laneSteps } }: BatchView): number 
   return step < laneSteps[0] ? step : -1;
 }
 
-function readProbe({ netlist, loaded }: BatchView, event: LinkEvent, words: bigint[], originPs: number): Probe {
-  const { name, writer, fields } = netlist.links[event.link];
-  const moduli: BigUint64Array | undefined = loaded.roms[writer].moduli;
+/** The moduli of a probe's words, if they are residues. A Montgomery probe whose name ends in B is in base b. */
+function moduliOf({ netlist, loaded }: BatchView, link: number, probe: string): readonly string[] | null {
+  const { writer, fields } = netlist.links[link];
+  const table: BigUint64Array | undefined = loaded.roms[writer].moduli;
+  const own = table && Array.from(table, hex);
+  const base = loaded.machine.description.montgomery?.[probe.endsWith("B") ? "b" : "a"];
+  const inBase = own ? own.filter((modulus) => base?.includes(modulus)) : base;
+  return [own, inBase].find((moduli) => moduli?.length === fields[0].words) ?? null;
+}
+
+function readProbe(batch: BatchView, probe: string, event: LinkEvent, words: bigint[], originPs: number): Probe {
+  const { name, fields } = batch.netlist.links[event.link];
   return {
     link: name,
     readyPs: event.readyPs - originPs,
@@ -60,7 +69,7 @@ function readProbe({ netlist, loaded }: BatchView, event: LinkEvent, words: bigi
     fields: fields.map((field, i) => ({
       name: field.name,
       words: words.splice(0, field.words).map(hex),
-      moduli: i === 0 && moduli?.length === field.words ? Array.from(moduli, hex) : null,
+      moduli: i === 0 ? moduliOf(batch, event.link, probe) : null,
     })),
   };
 }
@@ -77,14 +86,16 @@ export function takeSample(
   const fired = netlist.components.map((): [number, number, number][] => []);
   const endsPs = netlist.components.map(() => 0);
   for (const { component, stage, startPs, donePs } of stages) {
-    const { label, operation } = netlist.components[component].stages[stage];
-    if (operation !== "relay") endsPs[component] = Math.max(endsPs[component], donePs - originPs);
+    const spec = netlist.components[component].stages[stage];
+    const { label } = spec;
+    if (!isSwitch(spec)) endsPs[component] = Math.max(endsPs[component], donePs - originPs);
     if (donePs === startPs) continue;
     if (!labels.includes(label)) labels.push(label);
     fired[component].push([labels.indexOf(label), startPs - originPs, donePs - originPs]);
   }
 
-  const probed = new Set(about.secret ? [] : netlist.blocks.flatMap((block) => Object.values(block.probes)));
+  const named = about.secret ? [] : netlist.blocks.flatMap((block) => Object.entries(block.probes));
+  const probed = new Map(named.map(([name, link]) => [link, name]));
   const shown = links.filter(({ link, slot }) => slot === 0 && probed.has(link));
   const probeOf = new Map(shown.map(({ link }, i) => [link, i]));
   const routeOf = new Map(wiring.routes.map(({ name }, i) => [name, i]));
@@ -102,7 +113,7 @@ export function takeSample(
         Object.entries(probes).flatMap(([name, link]) => (probeOf.has(link) ? [[name, probeOf.get(link) ?? 0]] : [])),
       ),
     })),
-    probes: shown.map((event) => readProbe(batch, event, words(event, 0), originPs)),
+    probes: shown.map((event) => readProbe(batch, probed.get(event.link) ?? "", event, words(event, 0), originPs)),
     transfers: links.flatMap(({ link, readyPs, arrivalPs }) => {
       const { wire } = netlist.links[link];
       const route = wire ? routeOf.get(wire.name) : undefined;

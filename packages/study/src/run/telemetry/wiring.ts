@@ -1,4 +1,4 @@
-import { linkBits, type Netlist } from "@systole/machines";
+import { linkBits, type Netlist, type Stage } from "@systole/machines";
 
 /** One physical connection. Its ends are indices of blocks. */
 export interface Route {
@@ -14,6 +14,11 @@ export interface Wiring {
   readonly routes: readonly Route[];
   /** What each block puts on wires in one multiplication. */
   readonly sentBits: readonly number[];
+}
+
+/** Whether a stage only passes values on. */
+export function isSwitch({ operation }: Stage): boolean {
+  return operation === "relay" || operation === "join";
 }
 
 /** The blocks that hold a copy of each component. */
@@ -33,8 +38,8 @@ export function describeWiring(netlist: Netlist): Wiring {
   // A bus has to live in some block of the netlist, but on the chip it lies beside them all.
   const isBus = components.map(
     ({ stages }) =>
-      stages.length > 1 &&
-      stages.every(({ operation }) => operation === "relay") &&
+      stages.length > 0 &&
+      stages.every((stage) => isSwitch(stage) && stage.outputs.every((link) => links[link].wire)) &&
       new Set(stages.flatMap(({ outputs }) => outputs.flatMap(reach))).size > 1,
   );
   const routes = new Map<string, { group: string; from: Set<number>; to: Set<number> }>();

@@ -1,0 +1,20 @@
+import type { Picture } from "@systole/study";
+
+/** Indices of blocks and of routes. */
+export interface Critical {
+  readonly blocks: ReadonlySet<number>;
+  readonly routes: ReadonlySet<number>;
+}
+
+export function findCritical({ chip, wiring }: Picture): Critical {
+  const { segments } = chip.criticalPath;
+  const indexOf = new Map(chip.blocks.map(({ name }, i) => [name, i]));
+  const visited = segments.flatMap(({ cost, block }) => (cost === "compute" ? (indexOf.get(block ?? "") ?? []) : []));
+  const named = new Set(segments.flatMap(({ cost, name }) => (cost === "compute" ? [] : name)));
+  // A free link takes no time and so has no segment, but the path still crosses it.
+  const hops = visited.map((block, i) => [block, visited[(i + 1) % visited.length]]).filter(([a, b]) => a !== b);
+  const routes = wiring.routes.flatMap(({ name, from, to }, i) =>
+    named.has(name) || hops.some(([a, b]) => from.includes(a) && to.includes(b)) ? [i] : [],
+  );
+  return { blocks: new Set(visited), routes: new Set(routes) };
+}

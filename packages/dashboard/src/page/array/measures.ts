@@ -1,0 +1,124 @@
+import type { BlockSample, Picture, Sample } from "@systole/study";
+import { chipTime, HEAT_COLOURS, percent } from "@systole/study/charts";
+
+export const MEASURES = [
+  ["wavefront", "Wavefront"],
+  ["utilisation", "Utilisation"],
+  ["waiting", "Waiting"],
+  ["feedback", "Feedback"],
+  ["bytes", "Bytes"],
+  ["host", "Host"],
+] as const;
+export type Measure = (typeof MEASURES)[number][0];
+
+export interface Colouring {
+  readonly title: string;
+  /** For each block: a CSS colour, or the name of one of the theme's variables. */
+  readonly colours: readonly string[];
+  text(block: number): string;
+  /** The two ends of a scale, or a list of what the colours mean. */
+  readonly legend:
+    | { readonly ends: readonly [string, string] }
+    | { readonly keys: readonly (readonly [label: string, colour: string])[] };
+}
+
+export interface Subject {
+  readonly picture: Picture;
+  readonly sample: Sample | undefined;
+  readonly placement: readonly string[] | undefined;
+}
+
+/** Okabe and Ito's set, which stays distinct for every kind of colour vision. */
+const CATEGORIES = ["#0072b2", "#d55e00", "#009e73", "#f0e442", "#cc79a7", "#56b4e9", "#e69f00"];
+const STATES = {
+  waiting: ["waiting for an input", "--stalled"],
+  done: ["done", "--idle"],
+  ready: ["has its next operands", "--ready"],
+} as const;
+
+export const psText = (ps: number): string => chipTime(ps / 1000);
+
+export function stageColour(label: number): string {
+  return CATEGORIES[label % CATEGORIES.length];
+}
+
+function lastDonePs({ stages }: BlockSample): number {
+  return stages.reduce((most, [, , donePs]) => Math.max(most, donePs), 0);
+}
+
+/** The time before a block's last stage in which none of its stages runs. */
+export function waitingPs({ stages }: BlockSample): number {
+  let [waited, busyUntilPs] = [0, 0];
+  for (const [, startPs, donePs] of stages) {
+    waited += Math.max(0, startPs - busyUntilPs);
+    busyUntilPs = Math.max(busyUntilPs, donePs);
+  }
+  return waited;
+}
+
+function scale(title: string, values: readonly number[], format: (value: number) => string, top?: number): Colouring {
+  const high = top ?? values.reduce((most, value) => Math.max(most, value), 0);
+  const level = (value: number): number =>
+    Math.min(HEAT_COLOURS.length - 1, Math.floor((HEAT_COLOURS.length * value) / (high || 1)));
+  return {
+    title,
+    colours: values.map((value) => HEAT_COLOURS[level(value)]),
+    text: (block) => format(values[block]),
+    legend: high > 0 ? { ends: [format(0), format(high)] } : { keys: [[`${format(0)} everywhere`, HEAT_COLOURS[0]]] },
+  };
+}
+
+function wavefront(sample: Sample, nowPs: number): Colouring {
+  const busy = sample.labels.map((label, i) => [label, stageColour(i)] as const);
+  const states = sample.blocks.map((block) => {
+    const stage = block.stages.find(([, startPs, donePs]) => startPs <= nowPs && nowPs < donePs);
+    if (stage) return busy[stage[0]];
+    return nowPs < lastDonePs(block) ? STATES.waiting : nowPs < block.endPs ? STATES.done : STATES.ready;
+  });
+  return {
+    title: `What each block is doing at ${psText(nowPs)}`,
+    colours: states.map(([, colour]) => colour),
+    text: (block) => states[block][0],
+    legend: { keys: [...busy, ...Object.values(STATES)] },
+  };
+}
+
+function hosts(placement: readonly string[]): Colouring {
+  const order = new Map([...new Set(placement)].map((host, i) => [host, i]));
+  const colour = (host: string): string => CATEGORIES[(order.get(host) ?? 0) % CATEGORIES.length];
+  const few = order.size <= CATEGORIES.length;
+  return {
+    title: `The host that plays each block${few ? "" : `; ${order.size} hosts take the colours in turn`}`,
+    colours: placement.map(colour),
+    text: (block) => placement[block],
+    legend: { keys: few ? [...order.keys()].map((host) => [host, colour(host)]) : [] },
+  };
+}
+
+/** Undefined while the run has not yet told what the measure needs. */
+export function colouring(
+  measure: Measure,
+  { picture, sample, placement }: Subject,
+  nowPs: number,
+): Colouring | undefined {
+  if (measure === "host") return placement && hosts(placement);
+  if (measure === "utilisation") {
+    return scale(
+      "Share of a steady step spent computing",
+      picture.chip.blocks.map((block) => block.utilisation),
+      percent,
+      1,
+    );
+  }
+  if (measure === "bytes") {
+    const values = picture.wiring.sentBits.map((bits) => bits / 8);
+    return scale("Bytes put on links in one multiplication", values, (bytes) => `${Number(bytes.toFixed(1))} B`);
+  }
+  if (!sample) return undefined;
+  if (measure === "wavefront") return wavefront(sample, nowPs);
+  if (measure === "waiting")
+    return scale("Chip time spent waiting for inputs in one multiplication", sample.blocks.map(waitingPs), psText);
+  const resultPs = sample.blocks.reduce((most, block) => Math.max(most, lastDonePs(block)), 0);
+  const delays = sample.blocks.map(({ endPs }) => Math.max(0, endPs - resultPs));
+  return scale("Chip time from the result until the block has its next operands", delays, psText);
+}

@@ -1,0 +1,122 @@
+import { HEAT_COLOURS } from "@systole/study/charts";
+import type { VNode } from "preact";
+import { useMemo, useState } from "preact/hooks";
+import type { RunSummary } from "../../protocol.ts";
+import { isLive } from "../run-names.ts";
+import type { Theme } from "../theme.ts";
+import { Choice, Swatch } from "../widgets.tsx";
+import { ArrayCanvas } from "./canvas.tsx";
+import { findCritical } from "./critical.ts";
+import { Inspector } from "./inspector.tsx";
+import { type Colouring, colouring, MEASURES, type Measure, type Subject } from "./measures.ts";
+import { wireColours } from "./paint.ts";
+import { Stepper } from "./stepper.tsx";
+
+const FROM_SAMPLE: readonly Measure[] = ["wavefront", "waiting", "feedback"];
+
+const css = (colour: string): string => (colour.startsWith("--") ? `var(${colour})` : colour);
+
+function absence(run: RunSummary): string {
+  if (run.source === "file")
+    return "A record holds no values from inside the array. Run it again to step through a multiplication.";
+  return isLive(run)
+    ? "Values come with the hosts' first checkpoint…"
+    : "The run ended without a recorded multiplication.";
+}
+
+function Legend({ colours: { title, legend } }: { colours: Colouring }): VNode {
+  return (
+    <div class="legend">
+      <b>{title}</b>
+      {"ends" in legend ? (
+        <span class="ramp">
+          {legend.ends[0]}
+          <span>
+            {HEAT_COLOURS.map((colour) => (
+              <Swatch key={colour} colour={colour} />
+            ))}
+          </span>
+          {legend.ends[1]}
+        </span>
+      ) : (
+        legend.keys.map(([label, colour]) => (
+          <span key={label}>
+            <Swatch colour={css(colour)} />
+            {label}
+          </span>
+        ))
+      )}
+    </div>
+  );
+}
+
+export function ArrayPanel({ run, theme, ...subject }: Subject & { run: RunSummary; theme: Theme }): VNode {
+  const { picture, sample, placement } = subject;
+  const critical = useMemo(() => findCritical(picture), [picture]);
+  const wires = useMemo(() => wireColours(picture), [picture]);
+  const [chosen, setMeasure] = useState<Measure>("waiting");
+  const [nowPs, setNowPs] = useState(0);
+  // The last block on the critical path is one that finishes the result.
+  const [selected, select] = useState(() => Math.max(0, ...critical.blocks));
+  const measures = MEASURES.filter(
+    ([name]) =>
+      (sample || isLive(run) || !FROM_SAMPLE.includes(name)) &&
+      (name !== "feedback" || wires.has("feedback")) &&
+      (name !== "bytes" || picture.wiring.sentBits.length > 0),
+  );
+  const measure = measures.some(([name]) => name === chosen) ? chosen : "utilisation";
+  const stepping = measure === "wavefront";
+  const colours = useMemo(() => colouring(measure, subject, nowPs), [measure, picture, sample, placement, nowPs]);
+  const moment = useMemo(() => (stepping && sample ? { sample, nowPs } : undefined), [stepping, sample, nowPs]);
+  const linksTakeTime = useMemo(
+    () => sample?.transfers.some(([, readyPs, , arrivalPs]) => arrivalPs > readyPs),
+    [sample],
+  );
+  const move = (ps: number): void => {
+    setMeasure("wavefront");
+    setNowPs(ps);
+  };
+  return (
+    <div class={picture.machine.rows === 1 ? "array-panel flat" : "array-panel"}>
+      <header>
+        <h3 class="clock chip">The array, in chip time</h3>
+        <Choice name={`measure-${run.id}`} label="Colour by" options={measures} value={measure} onChange={setMeasure} />
+      </header>
+      <div class="stage">
+        {sample && <Stepper {...{ sample, nowPs }} active={stepping} onMove={move} />}
+        <ArrayCanvas {...{ picture, critical, selected, moment, theme }} colouring={colours} onSelect={select} />
+      </div>
+      <div class="side">
+        <div class="legends">
+          {colours ? <Legend colours={colours} /> : <p class="muted">{absence(run)}</p>}
+          <div class="legend">
+            {[...wires].map(([group, colour]) => (
+              <span key={group}>
+                <i class="wire" style={{ background: css(colour) }} />
+                {group === "column" ? "column link" : group}
+              </span>
+            ))}
+            <span>
+              <i class="wire critical" />
+              critical path
+            </span>
+            {moment && linksTakeTime && (
+              <span>
+                <i class="dot" />
+                value in flight
+              </span>
+            )}
+          </div>
+        </div>
+        <Inspector
+          {...subject}
+          id={run.id}
+          selected={selected}
+          critical={critical.blocks.has(selected)}
+          nowPs={stepping ? nowPs : Number.POSITIVE_INFINITY}
+          absence={absence(run)}
+        />
+      </div>
+    </div>
+  );
+}

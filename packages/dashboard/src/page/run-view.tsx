@@ -1,0 +1,119 @@
+import type { Pulse } from "@systole/study";
+import { count, wallTime } from "@systole/study/charts";
+import type { VNode } from "preact";
+import { useErrorBoundary } from "preact/hooks";
+import type { Form, RunDetails, RunSummary } from "../protocol.ts";
+import { ChipDetails, ChipFigures } from "./chip-view.tsx";
+import { isLive, machineName, outcome, wiringName, workName } from "./run-names.ts";
+import type { Theme } from "./theme.ts";
+import { WallDetails, WallFigures } from "./wall-view.tsx";
+import { Command } from "./widgets.tsx";
+
+interface Props {
+  readonly run: RunSummary;
+  readonly details: RunDetails;
+  readonly theme: Theme;
+  readonly mayStart: boolean;
+  onCancel(): void;
+  onReuse(form: Form): void;
+}
+
+const SOURCES = { form: "", broker: "seen on the broker", file: "from a saved record" };
+
+function progressText(run: RunSummary, pulse: Pulse | undefined): string {
+  if (!pulse) return isLive(run) ? "Starting the hosts…" : "";
+  const { done, total, checked, wrong, runSeconds } = pulse;
+  const right = `${count(checked - wrong)} of ${count(checked)} right`;
+  if (!isLive(run)) return total && total > checked ? `${right}; ${count(total - checked)} not finished` : right;
+  const left =
+    total && done > 0 && runSeconds > 1
+      ? `, about ${wallTime(Math.ceil((runSeconds * (total - done)) / done))} left`
+      : "";
+  return `${count(Math.floor(done))}${total ? ` of ${count(total)}` : ""} done${left}${checked > 0 ? `; ${right}` : ""}`;
+}
+
+function Failures({ pulse: { failures, wrong } }: { pulse: Pulse }): VNode {
+  return (
+    <section class="notice bad failures" aria-label="Wrong results">
+      <b>Wrong results{wrong > failures.length && `: the first ${failures.length} of ${count(wrong)}`}</b>
+      <ul>
+        {failures.map(({ id, note }, i) => (
+          <li key={i}>
+            <code>{id}</code> {note?.replace(/(0x[\da-f]{12})[\da-f]{20,}([\da-f]{8})/g, "$1…$2")}
+          </li>
+        ))}
+      </ul>
+    </section>
+  );
+}
+
+export function RunView({ run, details, theme, mayStart, onCancel, onReuse }: Props): VNode {
+  const [broken] = useErrorBoundary();
+  const { picture, live } = details;
+  const { word, tone } = outcome(run);
+  const { form } = run;
+  if (broken)
+    return (
+      <p class="notice bad">
+        Run {run.number} cannot be drawn ({String(broken)}); its data may be damaged.
+      </p>
+    );
+  return (
+    <article class="run" aria-label={`Run ${run.number}`}>
+      <header>
+        <div>
+          <h2>
+            <span class="muted">Run {run.number}</span> {run.machine && machineName(run)}{" "}
+            <span class={`badge ${tone}`} role="status">
+              {word}
+            </span>
+          </h2>
+          <p class="muted">
+            {[workName(run), wiringName(run), SOURCES[run.source], progressText(run, live?.pulse)]
+              .filter(Boolean)
+              .join(" · ")}
+          </p>
+        </div>
+        <div class="actions">
+          {isLive(run) && run.source === "form" && (
+            <button type="button" disabled={!mayStart} onClick={onCancel}>
+              Cancel
+            </button>
+          )}
+          {form && mayStart && !isLive(run) && (
+            <button type="button" onClick={() => onReuse(form)}>
+              Copy to the form
+            </button>
+          )}
+          {run.hasRecord && (
+            <a class="button" href={`records/${run.id}`} download>
+              Download the record
+            </a>
+          )}
+        </div>
+        <progress
+          class={isLive(run) ? "" : "over"}
+          aria-label="Progress"
+          value={run.progress ?? (isLive(run) ? undefined : 0)}
+        />
+      </header>
+      {run.error && run.status !== "interrupted" && (
+        <p class="notice bad" role="alert">
+          {run.error}
+        </p>
+      )}
+      {live && live.pulse.failures.length > 0 && <Failures pulse={live.pulse} />}
+      {picture && (
+        <>
+          <div class="clocks">
+            <ChipFigures picture={picture} />
+            <WallFigures run={run} live={live} />
+          </div>
+          <ChipDetails {...{ run, theme, picture }} details={details} />
+        </>
+      )}
+      {live && <WallDetails run={run} live={live} placement={details.placement} />}
+      {run.command && <Command text={run.command} />}
+    </article>
+  );
+}

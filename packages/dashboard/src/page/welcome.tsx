@@ -1,0 +1,40 @@
+import type { VNode } from "preact";
+import type { Form } from "../protocol.ts";
+
+const EXAMPLES: readonly (readonly [title: string, about: string, form: Form])[] = [
+  ["Follow every value", "128 bits on a 3 × 3 array, small enough to read block by block.", { bits: "128" }],
+  ["RSA-1024", "A 17 × 17 array with free links, where the chain of adders sets the pace.", { bits: "1024" }],
+  [
+    "Find a bottleneck",
+    "The same array, with its results returning over one 10 Gb/s bus.",
+    { bits: "1024", feedback: "bus", linkLatency: "2ns", linkBandwidth: "10Gb/s" },
+  ],
+];
+
+export function Welcome(props: {
+  broker: string | null | undefined;
+  mayStart: boolean;
+  onStart(form: Form): void;
+}): VNode {
+  return (
+    <section class="welcome">
+      <h2>No runs yet</h2>
+      <p>
+        Start one from the form or from an example, or open a record that was saved with <code>--json</code>.
+      </p>
+      {props.broker && (
+        <p>
+          Any run with <code>--nats {props.broker}</code> appears here too.
+        </p>
+      )}
+      <div class="examples">
+        {EXAMPLES.map(([title, about, form]) => (
+          <button key={title} type="button" disabled={!props.mayStart} onClick={() => props.onStart(form)}>
+            <b>{title}</b>
+            {about}
+          </button>
+        ))}
+      </div>
+    </section>
+  );
+}
