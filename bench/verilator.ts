@@ -1,0 +1,52 @@
+import { join } from "node:path";
+import { type LoadedMachine, planMachine, requireProven } from "@systole/machines";
+import { bitLength, modPow, Random } from "@systole/rns";
+import { designFiles, machineOptions, readSettings } from "@systole/study";
+import { behaviouralModel } from "./verilator/behavioural.ts";
+import { buildModel, execute } from "./verilator/build.ts";
+
+export interface VerilatorModel {
+  readonly name: string;
+  /**
+   * Runs that many dependent multiplications on one thread, verifies the final value against
+   * BigInt, and returns multiplications a second, timed inside the simulator.
+   */
+  run(multiplications: number): Promise<number>;
+}
+
+function model(name: string, folder: string, loaded: LoadedMachine): VerilatorModel {
+  const { modulus } = loaded;
+  const { width, channels } = loaded.machine.description;
+  const random = new Random(name);
+  const port = (value: bigint): string =>
+    loaded
+      .toChannels(value)
+      .reduceRight((bits, word) => (bits << BigInt(width)) | word, 0n)
+      .toString(16);
+  return {
+    name,
+    async run(multiplications) {
+      if (!Number.isSafeInteger(multiplications) || multiplications < 1)
+        throw new RangeError(`expected a whole number of multiplications, at least 1, got ${multiplications}`);
+      const [a, b] = [random.below(modulus), random.below(modulus)];
+      const args = [String(multiplications), port(a), port(b)];
+      const [seconds, z] = (await execute(join(folder, "model"), args, { cwd: folder })).stdout.split(" ");
+      const words = Array.from({ length: channels }, (_, i) => BigInt.asUintN(width, BigInt(z) >> BigInt(i * width)));
+      if (loaded.fromChannels(words) !== (a * modPow(b, BigInt(multiplications), modulus)) % modulus)
+        throw new Error(`${name} is wrong after ${multiplications} multiplications; delete ${folder} to rebuild it.`);
+      return multiplications / Number(seconds);
+    },
+  };
+}
+
+/** Systole's default array for `bits`, under Verilator: the exported RTL, and a model written for speed. */
+export async function prepareVerilator(bits: number, modulus: bigint, cacheFolder: string): Promise<VerilatorModel[]> {
+  if (modulus < 1n || bitLength(modulus) > bits)
+    throw new RangeError(`expected a positive modulus of at most ${bits} bits, got ${modulus}`);
+  const machine = planMachine(machineOptions(readSettings({ bits })));
+  requireProven(machine);
+  const loaded = machine.load(modulus);
+  const behavioural = await buildModel(behaviouralModel(loaded), cacheFolder);
+  const rtl = await buildModel({ top: "sor_multiplier", files: designFiles(loaded), flags: ["-Irtl"] }, cacheFolder);
+  return [model("exported RTL", rtl, loaded), model("behavioural model", behavioural, loaded)];
+}
