@@ -34,6 +34,10 @@ function notes(design: SorDesign, blockChannels: number, options: MachineOptions
   }
   if (options.topology === "row" && options.feedback !== "ideal") {
     found.push("A row's elements keep their own results, so --feedback has no effect.");
+  } else if (options.feedback !== "ideal" && options.link.latencyPs === 0 && options.link.bitsPerSecond === Infinity) {
+    found.push(
+      `Links are free, so --feedback ${options.feedback} takes no time; set --link-latency or --link-bandwidth.`,
+    );
   }
   if (options.rowers !== undefined) found.push("--rowers has no effect on a sor machine; --block-channels shapes it.");
   if (options.timing && options.cyclePs) found.push("--timing gives this machine's delays, so --clock has no effect.");

@@ -3,18 +3,19 @@ import type { HostRecord, TrafficRecord, WallAnalysis } from "../record.ts";
 
 const seconds = (ms: number): number => Math.round(Math.max(0, ms) * 1000) / 1e6;
 
-function wallVerdict(hosts: readonly HostRecord[]): string {
+function wallVerdict(hosts: readonly HostRecord[], sharedThread: boolean): string {
   const total = (part: (host: HostRecord) => number): number => hosts.reduce((sum, host) => sum + part(host), 0);
   const parts = [
     ["arithmetic", total((host) => host.computeSeconds)],
     ["messaging in the hosts", total((host) => host.codecSeconds + host.clientSeconds)],
-    ["waiting for frames", total((host) => host.waitingSeconds)],
+    [sharedThread ? "waiting for the shared thread" : "waiting for frames", total((host) => host.waitingSeconds)],
   ] as const;
   const all = parts.reduce((sum, [, part]) => sum + part, 0);
   const [, compute] = parts[0];
   if (compute === 0) return "too little work to measure";
   const [name, most] = parts.reduce((a, b) => (b[1] > a[1] ? b : a));
-  return `${name}: ${Math.round((100 * most) / all)}% of the hosts' time; with free messaging and a core for each host, at most ${(all / compute).toFixed(1)}× faster`;
+  const free = sharedThread ? "coordination" : "messaging";
+  return `${name}: ${Math.round((100 * most) / all)}% of the hosts' time; with free ${free} and a core for each host, at most ${(all / compute).toFixed(1)}× faster`;
 }
 
 /**
@@ -62,7 +63,12 @@ export function analyseWall(
   const clockErrorUs = Math.round(2000 * after.hosts.reduce((most, host) => Math.max(most, host.clockErrorMs), 0));
   const hopLatencyUs = p50 === null || p90 === null || p99 === null ? null : { p50, p90, p99, clockErrorUs };
   return {
-    wall: { hosts, hopLatencyUs, broker: brokerGrowth(before.broker, after.broker), verdict: wallVerdict(hosts) },
+    wall: {
+      hosts,
+      hopLatencyUs,
+      broker: brokerGrowth(before.broker, after.broker),
+      verdict: wallVerdict(hosts, sharedThread),
+    },
     traffic,
   };
 }

@@ -62,7 +62,7 @@ export function heatMap(options: HeatMapOptions): Markup {
   const width = Math.min(LARGEST_CELL, SIDE / Math.max(rows, columns));
   const height = Math.max(width, LEAST_HEIGHT / rows);
   const [x, y] = [(column: number) => MARGIN + column * width, (row: number) => MARGIN + row * height];
-  const radius = Math.min(4.5, Math.max(1.7, width / 4));
+  const radius = Math.min(4.5, Math.max(1.4, width / 4));
   const arrays = [...new Set(blocks.map(({ array }) => array))];
   const drawArray = (array: number): Markup => {
     const cells = blocks.map((block, i) => {

@@ -36,8 +36,8 @@ export const CHART_CSS = `
 .heat-map .arrays{display:flex;flex-wrap:wrap;gap:12px}
 .heat-map .arrays>svg{flex:1 1 260px;min-width:0;max-width:var(--heat-map-width,460px)}
 .heat-map .arrays text{font-size:10px}
-.heat-map .cells{shape-rendering:crispEdges}
-.heat-map .cells.spaced{stroke:var(--chart-paper);stroke-width:1}
+.heat-map .cells{stroke:var(--chart-paper);stroke-width:.3}
+.heat-map .cells.spaced{stroke-width:1}
 .heat-map .critical{fill:#fff;stroke:#000;stroke-width:.8;pointer-events:none}
 .heat-map .selection{fill:none;stroke:#ff3d6e;stroke-width:2;pointer-events:none}
 .heat-map .scale{display:flex;flex-wrap:wrap;align-items:center;gap:2px 8px;margin-top:8px}
@@ -49,8 +49,8 @@ ${HEAT.map((colour, level) => `.heat-${level}{fill:#${colour}}`).join("")}
 .line-chart .marker{fill:currentColor;stroke:var(--chart-paper)}
 ${SERIES.map((colour, i) => `.series-${i}{color:${colour}}`).join("")}
 .path-chart .part{stroke:var(--chart-paper);stroke-width:.5}
-.path-chart .bar{display:flex;justify-content:space-between;gap:12px;margin-top:6px;overflow-wrap:anywhere}
-.path-chart .bar>:last-child{white-space:nowrap}
+.path-chart .bar{display:flex;gap:12px;margin-top:8px;overflow-wrap:anywhere}
+.path-chart .bar>:last-child{white-space:nowrap;font-weight:600}
 .path-chart table{border-collapse:collapse;width:100%;margin-top:8px}
 .path-chart th,.path-chart td{padding:3px 0 3px 12px;text-align:right;white-space:nowrap;border-bottom:1px solid var(--chart-grid)}
 .path-chart tr>:first-child{padding-left:0;text-align:left;white-space:normal}

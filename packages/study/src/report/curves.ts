@@ -9,7 +9,7 @@ interface Quantity extends Axis {
   of(run: MeasuredRun): number | undefined;
 }
 
-const MOST_PANELS = 6;
+const MOST_PANELS = 8;
 
 /** The factors that can be an x axis, by name. */
 const AXES: Readonly<Record<string, Quantity>> = {
@@ -47,31 +47,42 @@ const THROUGHPUT: Quantity = {
   of: (run) => run.wall.multiplicationsPerSecond,
 };
 
-/** One line for each combination of the other factors, and one panel for each set of colours. */
+function groupBy(runs: readonly MeasuredRun[], factors: readonly Factor[]): [label: string, runs: MeasuredRun[]][] {
+  const groups = new Map<string, MeasuredRun[]>();
+  for (const run of runs) {
+    const label = labelOf(run, factors);
+    if (!groups.get(label)?.push(run)) groups.set(label, [run]);
+  }
+  return [...groups];
+}
+
+/** One line for each combination of the other factors. Past the colours, the first factors get panels. */
 function curves(runs: readonly MeasuredRun[], along: Factor, factors: readonly Factor[], y: Quantity): Markup[] {
   if (!Object.hasOwn(AXES, along.name)) return [];
   const x = AXES[along.name];
-  // A preset comes with its size, so holding it fixed would leave one point on each line.
-  const others = factors.filter(({ name }) => name !== along.name && !(name === "preset" && along.name === "bits"));
-  const lines = new Map<string, [number, number][]>();
-  for (const run of runs) {
-    const label = labelOf(run, others);
-    const point: [number, number] = [x.of(run) ?? Number.NaN, y.of(run) ?? Number.NaN];
-    if (point.every(Number.isFinite)) lines.set(label, [...(lines.get(label) ?? []), point]);
-  }
-  const series: Series[] = [...lines]
-    .filter(([, points]) => new Set(points.map(([at]) => at)).size > 1)
-    .map(([label, points]) => ({ label, points }));
-  const panels = Math.ceil(series.length / SERIES_COLOURS);
-  const size = Math.ceil(series.length / panels);
-  return Array.from({ length: Math.min(panels, MOST_PANELS) }, (_, panel) => {
-    const shown = series.slice(panel * size, (panel + 1) * size);
-    const heights = shown.flatMap(({ points }) => points.map(([, height]) => height));
+  const placed = runs.filter((run) => Number.isFinite(x.of(run)));
+  const others = factors
+    // A preset comes with its size, so holding it fixed would leave one point on each line.
+    .filter(({ name }) => name !== along.name && !(name === "preset" && along.name === "bits"))
+    .filter((factor) => groupBy(placed, [factor]).length > 1);
+  let split = 0;
+  while (split < others.length - 1 && groupBy(placed, others.slice(split)).length > SERIES_COLOURS) split++;
+  const panels = groupBy(placed, others.slice(0, split)).flatMap(([panel, members]) => {
+    const series = groupBy(members, others.slice(split))
+      .filter(([, line]) => new Set(line.map(x.of)).size > 1)
+      .map(([label, line]): Series => ({ label, points: line.map((run) => [x.of(run) ?? 0, y.of(run) ?? 0]) }));
+    return series.length > 0 ? [{ panel, series }] : [];
+  });
+  const cut = panels.length > MOST_PANELS ? ` (one of ${panels.length}; ${MOST_PANELS} are shown)` : "";
+  return panels.slice(0, MOST_PANELS).map(({ panel, series }) => {
+    const heights = series.flatMap(({ points }) => points.map(([, height]) => height));
+    // Over a logarithmic x, a linear y would make proportional growth look explosive.
+    const log = Math.max(...heights) > (x.log ? 2 : 10) * Math.min(...heights);
     return lineChart({
-      title: `${y.title} against ${x.title}${panels > 1 ? ` (${panel + 1} of ${panels})` : ""}`,
+      title: `${y.title} against ${x.title}${panel && `: ${panel}`}${cut}`,
       x,
-      y: { ...y, log: Math.max(...heights) > 8 * Math.min(...heights) },
-      series: shown,
+      y: { ...y, log },
+      series,
     });
   });
 }

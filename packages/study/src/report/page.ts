@@ -7,7 +7,7 @@ const PAGE_CSS = `
 *{box-sizing:border-box}
 body{margin:0 auto;padding:24px clamp(10px,3vw,32px);max-width:1240px;background:var(--page);color:var(--chart-text);font:15px/1.45 system-ui,sans-serif;overflow-wrap:anywhere}
 h1{font-size:24px;line-height:1.25;margin:0 0 4px}h2{font-size:18px;margin:0}h3{font-size:14px;margin:20px 0 6px}
-p{margin:8px 0}a{color:var(--chip)}code{font-size:13px}
+p{margin:8px 0}a{color:var(--chip)}code span{display:inline-block}
 .muted,footer,dt{color:var(--chart-muted)}footer{font-size:13px;margin-top:24px}
 .bad{color:var(--bad);font-weight:600}
 section,details{background:var(--chart-paper);border:1px solid var(--chart-grid);border-radius:8px;padding:16px clamp(10px,2vw,20px);margin-top:16px}
@@ -16,8 +16,9 @@ details section{border-width:3px 0 0;border-radius:0;padding-inline:0}
 details>div{scroll-margin-top:56px}
 section.chip{border-top:3px solid var(--chip)}section.wall{border-top:3px solid var(--wall)}
 .chip>h2,th.chip{color:var(--chip)}.wall>h2,th.wall{color:var(--wall)}
-h2+.muted{margin-top:0;font-size:13px}body>h2{margin-top:24px}
+.muted{font-size:13px}h2+.muted{margin-top:0}body>h2{margin-top:24px}
 .verdict{padding:8px 12px;background:var(--page);border-radius:6px}
+.verdict b{margin-right:6px}
 .figures{display:grid;grid-template-columns:repeat(auto-fill,minmax(145px,1fr));gap:10px 16px;margin:14px 0}
 dt{font-size:13px}dd{margin:0;font-size:19px;font-weight:600;font-variant-numeric:tabular-nums}
 .charts{display:grid;grid-template-columns:repeat(auto-fit,minmax(min(100%,420px),1fr));gap:24px 32px;margin:18px 0}

@@ -24,11 +24,15 @@ export interface ReportOptions {
 
 // A block takes about 250 bytes in a run's two heat maps.
 const MOST_MAPPED_BLOCKS = 50_000;
+const LONGEST_REASON = 100;
+
+const abridged = (reason: string): string =>
+  reason.length > LONGEST_REASON ? `${reason.slice(0, LONGEST_REASON).replace(/\s+\S*$/, "")} …` : reason;
 
 function overview(runs: readonly SavedRun[], factors: readonly Factor[]): Markup {
   const rows = runs.map((run, i): Content[] => {
     const point = [html`<a href="#run-${i + 1}">${i + 1}</a>`, ...factors.map(({ value }) => value(run))];
-    if (!isMeasured(run)) return [...point, html`${outcomeOf(run)}: ${run.error}`];
+    if (!isMeasured(run)) return [...point, html`${outcomeOf(run)}: ${abridged(run.error ?? "")}`];
     const { chip, wall } = run;
     return [
       ...[...point, outcomeOf(run), shapeOf(run)],

@@ -57,19 +57,28 @@ function heatMaps({ chip: { blocks, links, criticalPath } }: MeasuredRun): Marku
     loads.set(from, timed ? Math.max(load, utilisation) : load + moved);
   }
   const share = (value: number): string => `${Number((100 * value).toFixed(1))}%`;
+  const busy = blocks.map(({ utilisation }) => utilisation);
+  const [least, most] = [busy.reduce((a, b) => Math.min(a, b), 1), busy.reduce((a, b) => Math.max(a, b), 0)];
   const values = blocks.map(({ name }) => loads.get(name) ?? 0);
   return [
     heatMap({
       ...common,
       title: "Share of a step in which each block computes",
-      values: blocks.map(({ utilisation }) => utilisation),
+      values: busy,
       format: share,
-      domain: [0, 1],
+      domain: least < most ? [least, most] : [0, 1],
     }),
     ...(links.length === 0
       ? []
       : timed
-        ? [heatMap({ ...common, title: "Share of a step in which its busiest link sends", values, format: share })]
+        ? [
+            heatMap({
+              ...common,
+              title: "Share of a step in which each block's busiest link is in use",
+              values,
+              format: share,
+            }),
+          ]
         : [heatMap({ ...common, title: "Bits that each block sends in an operation", values, format: bits })]),
   ];
 }
@@ -117,7 +126,7 @@ function chipView(run: MeasuredRun, withMaps: boolean): Markup {
       ["Blocks", shapeOf(run)],
       ["Channels", `${machine.channels} × ${machine.width} bits`],
     ]),
-    html`<p class="verdict"><b>Limit:</b> ${chip.verdict.text}</p>`,
+    html`<p class="verdict"><b>Verdict</b> ${chip.verdict.text}</p>`,
     machine.notes.map((note) => html`<p class="muted">${note}</p>`),
     chartGrid(criticalPathChart(chip.criticalPath)),
     withMaps ? chartGrid(heatMaps(run)) : noMaps,
@@ -154,7 +163,7 @@ function wallView({ wall, traffic, cluster }: MeasuredRun): Markup {
       ["Frames", count(traffic.messages)],
       ["Frame bytes", bytes(traffic.bytes)],
     ]),
-    html`<p class="verdict"><b>Limit:</b> ${wall.verdict}</p><p class="muted">${facts.filter(Boolean).join(" ")}</p>`,
+    html`<p class="verdict"><b>Verdict</b> ${wall.verdict}</p><p class="muted">${facts.filter(Boolean).join(" ")}</p>`,
     html`<h3>${hosts.length < wall.hosts.length ? `The busiest ${hosts.length} of ${count(wall.hosts.length)} hosts` : "Hosts"}</h3>`,
     table(headings("Host", "Compute", "Codec", "Client", "Waiting", "Frames", "Sent"), hosts),
   ]);
@@ -164,7 +173,7 @@ function settingsLine({ settings, workload: { command, ...workload }, version }:
   const flags = Object.entries({ ...workload, ...settings })
     .filter(([, value]) => value !== undefined && value !== null && value !== false)
     .map(([name, value]) => (value === true ? flagOf(name) : `${flagOf(name)} ${showValue(name, value)}`));
-  return html`<p class="muted">Run by Systole ${version} as <code>${showValue("command", command)} ${flags.join(" ")}</code></p>`;
+  return html`<p class="muted">Run by Systole ${version} as <code>${showValue("command", command)} ${flags.map((flag) => html`<span>${flag}</span> `)}</code></p>`;
 }
 
 /** All that one record says. */
