@@ -71,11 +71,11 @@ function routeMesh(
   const arrival = (result: ColumnResult, at: Position): number =>
     arrivals.get(`${result.name}.${place(at)}`) ?? result.link;
   const ports = new Map<string, number>();
-  // Each wire serves the nearest source first. Depth grows along every route, so this fixed
-  // order cannot deadlock.
+  // As on the bus, row 0's operands go first. Every wire keeps the same order of results, and
+  // depth grows along every route, so this cannot deadlock.
   const schedule = results
     .flatMap((result) => [...hops(result, k, options.meshRouting)])
-    .sort((a, b) => a.depth - b.depth || a.result.column - b.result.column);
+    .sort((a, b) => a.result.column - b.result.column || a.depth - b.depth);
   for (const { result, from, to } of schedule) {
     const name = `mesh.${place(from)}-${place(to)}`;
     const port = ports.get(name) ?? builder.component(name, [tiles[from[0]][from[1]]]);
