@@ -50,11 +50,15 @@ export function chipVerdict(machine: Machine, steady: SteadyState): ChipVerdict 
     };
   };
   const verdict = judge(ranked[0]);
-  if (verdict.communication) return verdict;
+  // Two groups of links can each be second to computing and still outweigh it together.
+  const groups = ranked.filter(([, { link }]) => link);
+  const linksPs = groups.reduce((sum, [, { ps }]) => sum + ps, 0) / steady.steps;
+  const inAll = groups.length > 1 ? `. Links take ${Math.round((100 * linksPs) / steady.periodPs)}% in all` : "";
+  if (verdict.communication) return { ...verdict, text: verdict.text + inAll };
   // When computing is the limit, say what can be done about it, and where communication stands.
   const { faster } = machine;
   const alternative = faster && speedupWith(faster.netlist());
   const option = alternative && alternative > 1.005 ? `; with ${faster.flag}, ${times(alternative)}` : "";
-  const worstLink = ranked.find(([, { link }]) => link);
-  return { ...verdict, text: `${verdict.text}${option}${worstLink ? `. Next, ${judge(worstLink).text}` : ""}` };
+  const [worstLink] = groups;
+  return { ...verdict, text: `${verdict.text}${option}${worstLink ? `. Next, ${judge(worstLink).text}` : ""}${inAll}` };
 }
