@@ -1,7 +1,9 @@
+import { stat } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import { InputError } from "@systole/rns";
 import { flagOf, readSettings, readTimingProfile, type Settings } from "@systole/study";
 import type { Command, Option } from "commander";
+import { SMALL_FILE_BYTES } from "./input/file.ts";
 import { printable, quote } from "./input/quote.ts";
 
 /** A command's flags by camelCase name, with its --config underneath them. Values are not checked yet. */
@@ -24,6 +26,14 @@ async function readDocument(path: string): Promise<unknown> {
   return (await import("./input/document.ts")).readDocument(path);
 }
 
+/** A record of a large machine, or of many results, is past the limit for a document. */
+async function readConfigDocument(path: string): Promise<unknown> {
+  const sizeBytes = (await stat(path).catch(() => undefined))?.size ?? 0;
+  if (sizeBytes <= SMALL_FILE_BYTES) return readDocument(path);
+  const records = await (await import("./input/records.ts")).readRecords(path);
+  return records.length === 1 ? records[0] : records;
+}
+
 function allOptions(command: Command): Option[] {
   return [...command.options, ...command.commands.flatMap(allOptions)];
 }
@@ -36,7 +46,7 @@ function findOption(options: readonly Option[], key: string): Option | undefined
 
 async function readConfig(path: string, command: Command): Promise<Mapping> {
   const file = printable(path);
-  const document = await readDocument(path);
+  const document = await readConfigDocument(path);
   if (!isMapping(document)) throw new InputError(`${file} is not a mapping; write one "name: value" for each flag.`);
   const { format = CONFIG_FORMAT, ...rest } = document;
   if (Number(format) !== CONFIG_FORMAT) {

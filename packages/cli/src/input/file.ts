@@ -2,6 +2,8 @@ import { createReadStream } from "node:fs";
 import { InputError } from "@systole/rns";
 import { printable } from "./quote.ts";
 
+export const SMALL_FILE_BYTES = 2 ** 20;
+
 const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: "there is no such file. Check the path",
   ENOTDIR: "there is no such file. Check the path",
@@ -38,8 +40,8 @@ export async function collect(source: AsyncIterable<Uint8Array>, limitBytes: num
 
 /** A whole file of a kind that is never large, such as "a key". */
 export async function readSmallFile(path: string, kind: string): Promise<Buffer> {
-  const bytes = await collect(readChunks(path), 2 ** 20);
-  if (bytes.length > 2 ** 20) {
+  const bytes = await collect(readChunks(path), SMALL_FILE_BYTES);
+  if (bytes.length > SMALL_FILE_BYTES) {
     throw new InputError(
       `${sourceName(path)} is larger than 1 MiB, the limit for ${kind}. Check that it is the right file.`,
     );

@@ -17,6 +17,7 @@ const VCD_FORMAT = 1;
 const COUNTER_BITS = 32;
 
 interface Signal {
+  readonly index: number;
   readonly code: string;
   readonly bits: number;
   /** As last written, in binary. */
@@ -105,7 +106,7 @@ class VcdWriter implements TraceWriter {
 
   private declare(name: string, bits: number, kind = "wire"): string {
     const code = identifier(this.signals.length);
-    this.signals.push({ code, bits, value: "x" });
+    this.signals.push({ index: this.signals.length, code, bits, value: "x" });
     return `$var ${kind} ${bits} ${code} ${plain(name)}${bits > 1 && kind === "wire" ? ` [${bits - 1}:0]` : ""} $end\n`;
   }
 
@@ -131,6 +132,8 @@ class VcdWriter implements TraceWriter {
       const latest = new Map<Signal, string>();
       for (; due[i]?.ps === ps; i++) latest.set(due[i].signal, due[i].value);
       const changed = [...latest].filter(([signal, value]) => signal.value !== value);
+      // Hosts report in any order, and the file must not show it.
+      changed.sort(([a], [b]) => a.index - b.index);
       for (const [signal, value] of changed) signal.value = value;
       if (this.header) {
         await this.file.write(`${this.header}#${ps}\n$dumpvars\n${this.signals.map(valueLine).join("")}$end\n`);
