@@ -61,3 +61,8 @@ test.each([
   expect(status).toBe(2);
   expect(stderr).toMatch(sentence);
 });
+
+test("plan prints the bit-length matrices of yao-254", async () => {
+  const { stdout } = await systole("plan --preset yao-254");
+  expect(stdout).toMatch(/2\^33 +23 20 21 20 21 20 18 19 .*2\^33 − 1 +24 23 23 20 21 20 20 19 /s);
+});

@@ -1,4 +1,4 @@
-import { fixedBits } from "@systole/machines";
+import { fixedBits, presetRadix } from "@systole/machines";
 import { bitLength, bn254, hex, InputError } from "@systole/rns";
 import { checkCase, MAX_OPERAND_BITS, type Settings, type Stress, stressCases, values } from "@systole/study";
 import type { Command } from "commander";
@@ -58,6 +58,7 @@ export function readStress(flags: Flags, settings: Settings): Stress {
     exponentBits: readFlag(flags, "exponentBits", values.whole(0, MAX_OPERAND_BITS)),
     seed: String(Number(seed)) === seed && Number.isSafeInteger(Number(seed)) ? Number(seed) : seed,
     modulus,
+    coprimeTo: presetRadix(settings.preset),
     lazy: op === "pairing" ? readLazy(flags) : undefined,
   };
 }

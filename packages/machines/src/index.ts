@@ -1,6 +1,7 @@
 export * from "./builder.ts";
 export * from "./clock.ts";
 export { planCoxRower } from "./cox-rower/machine.ts";
+export { presetRadix } from "./cox-rower/presets.ts";
 export * from "./exponentiation.ts";
 export * from "./lazy/compile.ts";
 export * from "./machine.ts";

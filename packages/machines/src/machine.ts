@@ -30,10 +30,26 @@ export interface MachineOptions {
   /** One clock cycle, in which a unit does one channel multiplication or addition. */
   readonly cyclePs?: number | undefined;
   readonly rowers?: number | undefined;
+  /** For cox-rower: bases whose extension constants are short. */
+  readonly closeBases?: boolean | undefined;
   /** Set for programs that reduce more than one product at a time. */
   readonly demand?: Demand | undefined;
   /** The modulus that will be loaded, for machines whose base must suit it. */
   readonly modulus?: bigint | undefined;
+}
+
+/** Matrices have a row for each modulus of the target base, and a column for each of the source. */
+interface ConstantLengths {
+  readonly bitLengths: readonly (readonly number[])[];
+  readonly shifts: readonly number[];
+  readonly truncatedBitLengths: readonly (readonly number[])[];
+}
+
+export interface ShortConstantsDescription {
+  /** The widest truncated constant, with its sign. */
+  readonly bits: number;
+  readonly fromA: ConstantLengths;
+  readonly fromB: ConstantLengths;
 }
 
 /** The two bases of a Montgomery machine, whose radix is the product of base b. */
@@ -45,6 +61,7 @@ export interface MontgomeryDescription {
   readonly a: readonly string[];
   readonly b: readonly string[];
   readonly redundant: string | null;
+  readonly shortConstants?: ShortConstantsDescription | undefined;
 }
 
 /** The `machine` of a run record. */

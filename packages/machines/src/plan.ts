@@ -25,7 +25,7 @@ export function fixedBits(options: Pick<MachineOptions, "bits" | "preset">): num
 /** Sizes and proves a machine. An unproven design is returned too; see `requireProven`. */
 export function planMachine(options: MachineOptions): Machine {
   const preset = options.preset === undefined ? undefined : findPreset(options.preset);
-  const arch = options.arch ?? preset?.arch ?? "sor";
+  const arch = options.arch ?? preset?.arch ?? (options.closeBases ? "cox-rower" : "sor");
   if (!ARCH_NAMES.includes(arch)) {
     throw new InputError(`There is no architecture "${arch}"; choose from ${ARCH_NAMES.join(", ")}.`);
   }

@@ -1,7 +1,8 @@
+import { presetRadix } from "@systole/machines";
 import { bn254, Random } from "@systole/rns";
 import { describe, expect, test } from "vitest";
 import { MCL_POWER, mclPairing } from "../../../test/support/mcl.ts";
-import { pairingCase } from "../src/index.ts";
+import { pairingCase, stressCases } from "../src/index.ts";
 import { runCases } from "./support.ts";
 
 const { ORDER, fp12Pow, multiplyPoint } = bn254;
@@ -12,7 +13,10 @@ const ONE = [1n, ...new Array(11).fill(0n)];
 
 const cases = (pairs, lazy = true) => pairs.map(([P, Q], i) => pairingCase({ id: String(i), P, Q, lazy }));
 
-describe.each([["sor", {}]])("on %s", (_, machine) => {
+describe.each([
+  ["sor", {}],
+  ["yao-254", { preset: "yao-254" }],
+])("on %s", (_, machine) => {
   test("the pairing agrees with mcl, is bilinear, and is 1 at infinity", async () => {
     const pairs = [
       [P, Q],
@@ -50,4 +54,16 @@ test("a flipped bit, a wrong expectation and too small a range are each named", 
   expect(await noteOf({ flipBit: "z.r1c1:40:3" })).toMatch(/changed on a link.*coefficient of 1$/);
   expect(await noteOf({}, { expected: bn254.textbookPairing(P, Q).with(7, 5n) })).toMatch(/expects 0x5 .* of iw$/);
   expect(await noteOf({ channels: 18, allowUnproven: true })).toMatch(/at step \d+ the product left the dynamic range/);
+});
+
+test.each([
+  [{ preset: "yao-254", rowers: 3 }, 254],
+  [{ closeBases: true, width: 17 }, 64],
+  [{ closeBases: true, width: 32, rowers: 2 }, 100],
+  [{ closeBases: true, width: 64 }, 200],
+])("short constants give right powers with %j", async (machine, bits) => {
+  const stress = { op: "pow", bits, count: 5, exponentBits: 12, seed: 3, coprimeTo: presetRadix(machine.preset) };
+  const record = await runCases(machine, [...stressCases(stress)]);
+  expect([record.checked, record.wrong]).toEqual([5, 0]);
+  expect(record.machine.montgomery.shortConstants.bits).toBeLessThan(record.machine.width);
 });

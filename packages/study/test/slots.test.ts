@@ -33,7 +33,8 @@ async function run(settings) {
   try {
     const machine = planMachine({ ...session.machineOptions, demand: compiled.demand, modulus: m });
     const loaded = machine.load(m);
-    const job = compiled.job(lanes, loaded.reducer);
+    const plain = compiled.job(lanes, loaded.reducer);
+    const job = loaded.wrap?.(plain) ?? plain;
     const cluster = await session.cluster();
     await cluster.prepare(machine);
     const { outputs, resultPs } = await cluster.run(loaded, job, {});
@@ -62,17 +63,19 @@ beforeAll(async () => {
 });
 afterAll(() => broker.close());
 
-test.each([{ topology: "chain", feedback: "bus" }, { topology: "tree", feedback: "mesh" }, { topology: "row" }])(
-  "values and chip times are the same on every cluster, with %j",
-  async (shape) => {
-    const chip = { ...shape, blockChannels: 2, linkLatency: "2ns", linkBandwidth: "1Gb/s" };
-    const { netlist, program, resultPs } = await run(chip);
-    const replay = new Replay(netlist);
-    expect(resultPs).toEqual(program.schedule.map((body) => replay.step(stepShape(program.bodies[body], 1)).ps));
-    const clusters = [
-      { hosts: "per-block", checkpointSteps: 2 },
-      { hosts: 2, transport: shape.topology === "tree" ? "hybrid" : "nats", nats },
-    ];
-    for (const cluster of clusters) expect((await run({ ...chip, ...cluster })).resultPs).toEqual(resultPs);
-  },
-);
+test.each([
+  { topology: "chain", feedback: "bus" },
+  { topology: "tree", feedback: "mesh" },
+  { topology: "row" },
+  { arch: "cox-rower", rowers: 2 },
+])("values and chip times are the same on every cluster, with %j", async (shape) => {
+  const chip = { ...shape, blockChannels: 2, linkLatency: "2ns", linkBandwidth: "1Gb/s" };
+  const { netlist, program, resultPs } = await run(chip);
+  const replay = new Replay(netlist);
+  expect(resultPs).toEqual(program.schedule.map((body) => replay.step(stepShape(program.bodies[body], 1)).ps));
+  const clusters = [
+    { hosts: "per-block", checkpointSteps: 2 },
+    { hosts: 2, transport: shape.topology === "tree" ? "hybrid" : "nats", nats },
+  ];
+  for (const cluster of clusters) expect((await run({ ...chip, ...cluster })).resultPs).toEqual(resultPs);
+});

@@ -10,6 +10,7 @@ import { printJson } from "../run-work.ts";
 import { addLazyFlag, readLazy, readOp } from "../stress-flags.ts";
 import { bits, sections } from "../terminal/format.ts";
 import { describeBases } from "../terminal/montgomery.ts";
+import { describeShortConstants } from "../terminal/short-constants.ts";
 import { describeMachine } from "../terminal/summary.ts";
 
 function describeCondition({ name, statement, value, limit, unit, holds }: Condition): string[] {
@@ -44,6 +45,7 @@ function describePlan({ description: machine, remedy }: Machine): string {
     ],
     ["ROM", [`${bits(romBits)} in all, ${bits(romBits / blocks)} a block on average`]],
     ["Link", [`${machine.linkBits} bits wide`]],
+    ["Extend", describeShortConstants(machine)],
     ["Remedy", remedy ? [remedy] : []],
   ]);
 }

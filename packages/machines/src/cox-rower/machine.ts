@@ -1,6 +1,7 @@
 import { type CoxRowerRequest, InputError, proveCoxRower, searchCoxRower } from "@systole/rns";
 import type { Architecture, Machine } from "../machine.ts";
 import { baseSizeOf, montgomeryMachine, type SizedOptions } from "../montgomery/machine.ts";
+import { chooseCloseBases } from "./close-bases.ts";
 import { coxEstimate, coxSteering } from "./cox.ts";
 import { COX_ROWER_PRESETS, type CoxRowerPreset } from "./presets.ts";
 
@@ -15,18 +16,20 @@ function requestOf(options: SizedOptions, preset: CoxRowerPreset | undefined): C
       `The preset ${options.preset} has ${2 * preset.baseSize} channels of ${preset.width} bits; leave out --width and --channels, or --preset.`,
     );
   }
-  return { bits, width, baseSize, bases: preset?.bases, coxBits, alpha, modulus, demand };
+  return { bits, width, baseSize, coxBits, alpha, modulus, demand };
 }
 
 export function planCoxRower(options: SizedOptions, preset?: CoxRowerPreset): Machine {
   const request = requestOf(options, preset);
-  const design = searchCoxRower(request);
+  const fixed = options.closeBases && !preset?.bases ? chooseCloseBases(request) : preset;
+  const design = searchCoxRower({ ...request, bases: fixed?.bases });
   return montgomeryMachine(
     {
       arch,
       lead: "cox",
       design,
       rounds: 1,
+      short: fixed?.short,
       resultFactor: 2,
       conditions: proveCoxRower(design, request),
       alphaBits: design.coxBits,

@@ -17,6 +17,7 @@ import { montgomeryJob, wrapJob } from "./job.ts";
 import { MontgomeryLayout, residueBits } from "./layout.ts";
 import { buildNetlist, type Steering } from "./netlist.ts";
 import { type RomPlan, romLoader, romWords, toDigits } from "./rom.ts";
+import { describeShort } from "./short-extension.ts";
 
 export type SizedOptions = MachineOptions & { readonly bits: number };
 
@@ -57,6 +58,7 @@ function notes(variant: Variant, options: MachineOptions): string[] {
     "--feedback": options.feedback !== "ideal",
     "--mesh-routing": options.meshRouting !== "xy",
     "--timing": options.timing !== undefined,
+    "--close-bases": options.closeBases && !variant.short,
   };
   const unused = [...Object.entries(given).flatMap(([flag, isGiven]) => (isGiven ? [flag] : [])), ...variant.unused];
   const found: string[] = [];
@@ -96,6 +98,8 @@ export function montgomeryMachine(variant: Variant, options: SizedOptions): Mach
   const radix = product(design.b);
   const proven = conditions.every((condition) => condition.holds);
   const words = romWords(variant);
+  const shortConstants = variant.short && describeShort(variant.short);
+  const savedBits = shortConstants ? 2 * n * n * (residueBits(design) - shortConstants.bits) : 0;
   const netlist = once(() => {
     const layout = new MontgomeryLayout({ design, rowers, cyclePs, link: options.link }, variant.lead);
     return buildNetlist(layout, variant.steering(layout), rounds);
@@ -125,12 +129,13 @@ export function montgomeryMachine(variant: Variant, options: SizedOptions): Mach
         a: design.a.map(hex),
         b: design.b.map(hex),
         redundant: redundant ? hex(redundant) : null,
+        shortConstants,
       },
       proven,
       conditions,
       topology: "bus",
       feedback: "none",
-      romBits: words.rowers * residueBits(design) + words.redundant * bitLength((redundant ?? 1n) - 1n),
+      romBits: words.rowers * residueBits(design) + words.redundant * bitLength((redundant ?? 1n) - 1n) - savedBits,
       linkBits: residueBits(design),
       timingProfile: clockName(cyclePs),
       notes: notes(variant, options),

@@ -2,6 +2,7 @@ import { type Channels, digitKernel, type Kernel } from "@systole/kernel";
 import type { Rom } from "../netlist.ts";
 import type { Firing, Operation } from "../operation.ts";
 import { chosenRegister } from "../program.ts";
+import { extendShort } from "./short-extension.ts";
 
 // A Rower's register holds the planes of its channels of base a, then as many of base b. A
 // positional number keeps its digits in the first half. The redundant channel counts as base a.
@@ -44,6 +45,10 @@ const quotient: Operation = (kernel, rom) => {
 /** Σ ξ_j times the cofactors of the other base, in base b if args[0] is set and else in base a. */
 const extend: Operation = (kernel, rom, [toB]) => {
   const { a, b } = basesOf(kernel, rom);
+  if (rom.shiftsA)
+    return toB
+      ? extendShort(kernel, b, rom.cofactorsA, rom.shiftsA)
+      : extendShort(kernel, a, rom.cofactorsB, rom.shiftsB);
   const cofactors = toB ? kernel.matrix(rom.cofactorsA, b) : kernel.matrix(rom.cofactorsB, a);
   return ({ inputs, outputs, stride }) => kernel.accumulate(outputs[0], 0, inputs[0], cofactors, stride);
 };

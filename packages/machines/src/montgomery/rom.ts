@@ -1,5 +1,6 @@
 import { type Base, createBase, invert, type MontgomeryDesign, mod, residueConverter } from "@systole/rns";
 import type { Netlist, Rom } from "../netlist.ts";
+import { type ShortExtension, shortTables } from "./short-extension.ts";
 
 /** What decides the tables, apart from the modulus. */
 export interface RomPlan {
@@ -8,6 +9,7 @@ export interface RomPlan {
   readonly redundant?: bigint | undefined;
   /** The final correction tries 2^(rounds − 1)·M first, and M last. */
   readonly rounds: number;
+  readonly short?: ShortExtension | undefined;
 }
 
 /** The lowest `count` digits of x, lowest first; of its two's complement if it is negative. */
@@ -43,7 +45,7 @@ function table(rows: readonly (readonly bigint[])[], columns: readonly number[])
  * Works out the tables that depend only on the bases, and returns a function that adds those for
  * one modulus. Channels are numbered through base a, then base b, then the redundant one.
  */
-export function romLoader(netlist: Netlist, { design, redundant, rounds }: RomPlan): (modulus: bigint) => Rom[] {
+export function romLoader(netlist: Netlist, { design, redundant, rounds, short }: RomPlan): (modulus: bigint) => Rom[] {
   const { width } = design;
   const n = design.a.length;
   const [a, b]: Base[] = [createBase(design.a), createBase(design.b)];
@@ -81,7 +83,7 @@ export function romLoader(netlist: Netlist, { design, redundant, rounds }: RomPl
             digits: table(digits, inA),
             ...(redundant ? {} : { minusB: table([minusB], inA) }),
           };
-    return { inA, inB, fixed: { ...shared, ...own } };
+    return { inA, inB, fixed: { ...shared, ...own, ...(short && shortTables(short, inA)) } };
   });
 
   return (modulus) => {

@@ -22,6 +22,7 @@ function pairing(fp: Tracer): Value[] {
 }
 
 const programs = new Map<Policy, Compiled>();
+const fitsEager = new WeakMap<MachineOptions, boolean>();
 
 function compiled(policy: Policy): Compiled {
   const program = programs.get(policy) ?? compile(bn254.PRIME, policy, pairing);
@@ -43,7 +44,8 @@ export function pairingOptions(options: MachineOptions, { demand }: Compiled): M
 /** The optimal ate pairing. Its outputs are the 12 coefficients, and its inputs those of `pairingInputs`. */
 export function pairingProgram(options: MachineOptions, lazy: boolean): Compiled {
   if (lazy) return compiled(LAZY);
-  const fits = planMachine(pairingOptions(options, compiled(EAGER))).description.proven;
+  const fits = fitsEager.get(options) ?? planMachine(pairingOptions(options, compiled(EAGER))).description.proven;
+  fitsEager.set(options, fits);
   return compiled(fits ? EAGER : EAGER_IN_LITTLE_RANGE);
 }
 

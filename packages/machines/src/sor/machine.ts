@@ -41,6 +41,7 @@ function notes(design: SorDesign, blockChannels: number, options: MachineOptions
   }
   if (options.rowers !== undefined) found.push("--rowers has no effect on a sor machine; --block-channels shapes it.");
   if (options.timing && options.cyclePs) found.push("--timing gives this machine's delays, so --clock has no effect.");
+  if (options.closeBases) found.push("--close-bases has no effect on a sor machine, which has one base.");
   return found;
 }
 

@@ -1,4 +1,4 @@
-import { bitLength, InputError, MAX_MODULUS_BITS, Random } from "@systole/rns";
+import { bitLength, gcd, InputError, MAX_MODULUS_BITS, Random } from "@systole/rns";
 import { type PairingCase, randomPairings } from "./pairings.ts";
 
 export const MAX_OPERAND_BITS = 65536;
@@ -66,6 +66,8 @@ export interface Stress {
   /** These two replace the random ones. */
   readonly modulus?: bigint | undefined;
   readonly exponent?: bigint | undefined;
+  /** A random modulus shares no factor with this. */
+  readonly coprimeTo?: bigint | undefined;
   /** For pairings; defaults to true. */
   readonly lazy?: boolean | undefined;
 }
@@ -77,7 +79,11 @@ export function* stressCases(stress: Stress): Generator<Runnable> {
   const { op, bits } = stress;
   if (op === "pairing") return yield* randomPairings(stress.count, stress.seed, stress.lazy ?? true);
   const random = new Random(stress.seed);
-  const m = stress.modulus ?? random.fullBits(bits) | 1n;
+  let m = stress.modulus ?? random.fullBits(bits) | 1n;
+  // Bounded, because a modulus of a few bits may have no choice.
+  for (let tries = 0; tries < 100 && !stress.modulus && gcd(m, stress.coprimeTo ?? 1n) !== 1n; tries++) {
+    m = random.fullBits(bits) | 1n;
+  }
   for (let i = 1; i <= stress.count; i++) {
     const a = random.below(m);
     const b = op === "mul" ? random.below(m) : (stress.exponent ?? random.fullBits(stress.exponentBits ?? bits));

@@ -75,5 +75,11 @@ export function judgePairing(item: PairingCase, coefficients: readonly bigint[],
 
 export function pairingRecord(options: MachineOptions, lazy: boolean, chip: ChipRecord): PairingRecord {
   const bitsMoved = chip.links.reduce((sum, link) => sum + link.bits, 0);
-  return { lazy, ...pairingProgram(options, lazy).counts, bitsMoved, chipNs: chip.operationNs };
+  return {
+    lazy,
+    ...pairingProgram(options, lazy).counts,
+    steps: chip.operationSteps,
+    bitsMoved,
+    chipNs: chip.operationNs,
+  };
 }

@@ -15,6 +15,7 @@ export function machineOptions(settings: Settings): MachineOptions {
     ...{ arch, preset, bits, width, blockChannels, channels, alphaBits, delta },
     ...{ topology, feedback, meshRouting, schedule },
     rowers: settings.rowers,
+    closeBases: settings.closeBases,
     cyclePs: settings.clock === undefined ? undefined : cyclePs(settings.clock, "--clock"),
     link: {
       latencyPs: durationPs(settings.linkLatency, "--link-latency"),

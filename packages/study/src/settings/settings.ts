@@ -82,6 +82,7 @@ export const SETTINGS = {
     "Rowers of a cox-rower or bajard machine (default: one for each pair of channels)",
     whole(1, MAX_CHANNELS),
   ),
+  closeBases: optional("Machine", "", "cox-rower on close moduli, whose extension constants are short", flag),
   allowUnproven: preset("Machine", "", "run a design whose proof fails", flag, false),
 
   topology: preset("Chip", "name", TOPOLOGIES.join(", "), choice(TOPOLOGIES), "chain"),
