@@ -17,7 +17,9 @@ function parseUrl(text: string, position: number): { url: URL; user: string; pas
   try {
     const url = new URL(text.includes("://") ? text : `nats://${text}`);
     const plain = url.hostname !== "" && /^\/?$/.test(url.pathname + url.search + url.hash);
-    if (plain && ["nats:", "tls:"].includes(url.protocol)) {
+    // A comma in a password splits its URL, and the first half would be looked up and shown as a server.
+    const split = position > 1 && text.includes("@") && !text.includes("://");
+    if (plain && !split && ["nats:", "tls:"].includes(url.protocol)) {
       return { url, user: decodeURIComponent(url.username), password: decodeURIComponent(url.password) };
     }
   } catch {

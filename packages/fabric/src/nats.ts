@@ -1,35 +1,16 @@
-import { readFileSync } from "node:fs";
-import { connect, credsAuthenticator, type NatsConnection, type NodeConnectionOptions } from "@nats-io/transport-node";
-import { InputError } from "@systole/rns";
+import { connect, type NatsConnection, type NodeConnectionOptions } from "@nats-io/transport-node";
 import { BrokerUnreachable, ClusterError, messageOf } from "./errors.ts";
 import { describeAddress, type NatsAddress } from "./nats-address.ts";
+import { securityOptions } from "./nats-security.ts";
 import type { Transport } from "./transport.ts";
 
 const CLOSE_TIMEOUT_MS = 500;
 
-function readOption(path: string | undefined, flag: string): string | undefined {
-  try {
-    return path === undefined ? undefined : readFileSync(path, "utf8");
-  } catch (error) {
-    throw new InputError(`Cannot read the file given to ${flag} (${messageOf(error)}); check its path.`);
-  }
-}
-
 function clientOptions(address: NatsAddress, name: string, timeoutMs: number): NodeConnectionOptions {
-  const credentials = readOption(address.credentialsFile, "--nats-creds");
-  const files = Object.entries({
-    ca: readOption(address.caFile, "--nats-ca"),
-    cert: readOption(address.certFile, "--nats-cert"),
-    key: readOption(address.keyFile, "--nats-key"),
-  }).filter(([, contents]) => contents !== undefined);
-  const requiresTls = files.length > 0 || address.servers.some((server) => server.startsWith("tls:"));
   return {
     name,
     servers: address.servers.map((server) => server.replace(/^\w+:\/\//, "")),
-    ...(address.token ? { token: address.token } : {}),
-    ...(address.user ? { user: address.user, pass: address.password } : {}),
-    ...(credentials ? { authenticator: credsAuthenticator(Buffer.from(credentials)) } : {}),
-    ...(requiresTls ? { tls: Object.fromEntries(files) } : {}),
+    ...securityOptions(address),
     timeout: timeoutMs,
     // The coordinator decides when the broker is gone for good, so the client never gives up.
     maxReconnectAttempts: -1,
@@ -43,13 +24,26 @@ function clientOptions(address: NatsAddress, name: string, timeoutMs: number): N
 /** Hears of each lost connection (false), and of each that is made again (true). */
 export type ConnectionListener = (connected: boolean) => void;
 
+/** Left to itself, the client first dials the server that it has just given up on, and waits for it again. */
+class Detour {
+  avoid: string | undefined;
+
+  readonly choose: NodeConnectionOptions["reconnectToServer"] = (servers) => {
+    const { avoid } = this;
+    this.avoid = undefined;
+    return avoid === undefined ? null : (servers.find(({ listen }) => listen !== avoid) ?? null);
+  };
+}
+
 class NatsTransport implements Transport {
   readonly name: string;
   disconnects = 0;
   private readonly connection: NatsConnection;
+  private readonly detour: Detour;
   private announcedPayload = 0;
 
-  constructor(connection: NatsConnection, address: NatsAddress, listener: ConnectionListener | undefined) {
+  constructor(connection: NatsConnection, address: NatsAddress, detour: Detour, listener?: ConnectionListener) {
+    this.detour = detour;
     this.connection = connection;
     this.name = `the broker at ${describeAddress(address)}`;
     void this.watch(listener);
@@ -79,6 +73,7 @@ class NatsTransport implements Transport {
   }
 
   reconnect(): void {
+    this.detour.avoid = this.connection.getServer();
     this.connection.reconnect().catch(() => {});
   }
 
@@ -107,9 +102,10 @@ export async function connectNats(
   timeoutMs = 5000,
   listener?: ConnectionListener,
 ): Promise<Transport> {
-  const options = clientOptions(address, name, timeoutMs);
+  const detour = new Detour();
+  const options = { ...clientOptions(address, name, timeoutMs), reconnectToServer: detour.choose };
   try {
-    return new NatsTransport(await connect(options), address, listener);
+    return new NatsTransport(await connect(options), address, detour, listener);
   } catch (error) {
     const cause = messageOf(error).trim();
     const problem = `Cannot connect to the broker at ${describeAddress(address)} (${cause})`;
@@ -120,6 +116,8 @@ export async function connectNats(
       throw new ClusterError(`${problem}; check the token, the user and password, or --nats-creds.`);
     if (answered && /certificate|tls|ssl|pem/i.test(cause))
       throw new ClusterError(`${problem}; check tls://, --nats-ca, --nats-cert and --nats-key.`);
-    throw new BrokerUnreachable(`${problem}; check the URL and that nats-server is running there.`);
+    // In TLS 1.3 a server refuses a client's certificate after the handshake, which reaches us as silence.
+    const certificate = options.tls && /timeout/i.test(cause) ? ", and whether it wants another --nats-cert" : "";
+    throw new BrokerUnreachable(`${problem}; check the URL and that nats-server is running there${certificate}.`);
   }
 }

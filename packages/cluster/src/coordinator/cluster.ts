@@ -1,4 +1,4 @@
-import { ClusterError, Messenger, type Transport } from "@systole/fabric";
+import { ClusterError, Messenger, messageOf, type Transport } from "@systole/fabric";
 import type { Job, LoadedMachine, Machine } from "@systole/machines";
 import { InputError } from "@systole/rns";
 import { newId } from "../host/host.ts";
@@ -35,6 +35,8 @@ export interface ClusterParts {
 
 const DEFAULT_CHECKPOINT_STEPS = 256;
 const DEFAULT_WAIT_MS = 8000;
+// Outlasts the lease of a host whose coordinator was killed, so that running again at once works.
+const DEFAULT_BUSY_WAIT_MS = 16_000;
 const MAX_FRUITLESS_RECOVERIES = 10;
 // Lets subscriptions spread between the servers of a NATS cluster.
 const CLUSTERED_SETTLE_MS = 20;
@@ -217,7 +219,9 @@ export class Cluster {
   }
 
   private async fill(least: number): Promise<void> {
-    await this.roster.fill(this.wanted, least, this.options.waitMs ?? DEFAULT_WAIT_MS);
+    const { waitMs } = this.options;
+    const patience = { absentMs: waitMs ?? DEFAULT_WAIT_MS, busyMs: waitMs ?? DEFAULT_BUSY_WAIT_MS };
+    await this.roster.fill(this.wanted, least, patience);
     // A few round trips measure the clocks of hosts that may be on other machines.
     for (let round = 0; round < (this.options.attach ? 4 : 0); round++) await this.watchdog.rollCall();
   }
@@ -303,7 +307,10 @@ export class Cluster {
     for (let tries = 0; tries === 0 || this.roster.members.length === 0; tries++) {
       if (tries === MAX_FRUITLESS_RECOVERIES)
         throw new ClusterError("Every new host is lost in turn; check the hosts' logs.");
-      await this.fill(1);
+      await this.fill(1).catch((error) => {
+        if (this.failure || this.roster.members.length === 0) throw error;
+        this.options.notify?.(`Going on with the hosts that are left. ${messageOf(error)}`);
+      });
       await this.watchdog.rollCall();
       if (this.failure) return;
       if (this.wanted === 0) break;

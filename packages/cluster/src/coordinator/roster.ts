@@ -25,7 +25,16 @@ export interface RosterContext {
   onLost(member: Member, how: string): void;
 }
 
+/** How long to wait for hosts to attach to: when some are busy with another run, and when none is. */
+export interface Patience {
+  readonly busyMs: number;
+  readonly absentMs: number;
+}
+
 const CALL_INTERVAL_MS = 250;
+const CLAIM_PATIENCE_MS = 2000;
+const LEAST_QUIET_MS = 500;
+const MOST_QUIET_MS = 2000;
 const LAUNCH_PATIENCE_MS = 60_000;
 const LAUNCH_FAILURES = 3;
 
@@ -43,7 +52,9 @@ export class Roster {
   private readonly call: Call;
   private readonly starting = new Map<string, LaunchedHost>();
   private readonly running = new Set<LaunchedHost>();
-  private readonly claimed = new Set<string>();
+  /** Free hosts that were claimed and have yet to confirm, each with the age of its claim. */
+  private readonly claimed = new Map<string, number>();
+  private readonly busy = new Set<string>();
   /** Hosts that answered but cannot be had, each with the reason. */
   private readonly unavailable = new Map<string, string>();
   private launchFailures: string[] = [];
@@ -63,12 +74,12 @@ export class Roster {
     return this.members.find((member) => member.id === id);
   }
 
-  /** Grows to `target` hosts. When attaching, `least` will do, and it waits `patienceMs` for them. */
-  fill(target: number, least: number, patienceMs: number): Promise<void> {
+  /** Grows to `target` hosts. When attaching, `least` will do. */
+  fill(target: number, least: number, patience: Patience): Promise<void> {
     const { launcher } = this.context;
     const filled = this.turn.then(() => {
       this.target = target;
-      return launcher ? this.launch(launcher) : this.attach(least, patienceMs);
+      return launcher ? this.launch(launcher) : this.attach(least, patience);
     });
     this.turn = filled.catch(() => {});
     return filled;
@@ -137,17 +148,31 @@ export class Roster {
     });
   }
 
-  private async attach(least: number, patienceMs: number): Promise<void> {
-    for (let waitedMs = 0; this.members.length < this.target; waitedMs += CALL_INTERVAL_MS) {
-      if (waitedMs >= patienceMs && this.members.length < least) throw new ClusterError(this.shortage(least));
-      const before = this.members.length;
-      this.claimed.clear();
-      this.context.messenger.sendJson(subjects.discover, this.call);
-      while ((await this.pause()) && this.members.length < this.target);
-      // Nobody knows how many hosts there are, so a call that brings no more ends the search.
-      if (this.members.length >= least && this.members.length === before) break;
+  private async attach(least: number, patience: Patience): Promise<void> {
+    let quietAtMs = LEAST_QUIET_MS;
+    for (const known of [this.claimed, this.busy, this.unavailable]) known.clear();
+    try {
+      for (let waitedMs = 0; this.members.length < this.target; waitedMs += CALL_INTERVAL_MS) {
+        const enough = this.members.length >= least;
+        // Nobody knows how many hosts there are, so the search ends when no more come.
+        if (enough && this.claimed.size === 0 && waitedMs >= quietAtMs) break;
+        if (waitedMs >= (this.busy.size > 0 ? patience.busyMs : patience.absentMs)) {
+          if (enough) break;
+          throw new ClusterError(this.shortage(least));
+        }
+        for (const [id, ageMs] of this.claimed) {
+          if (ageMs >= CLAIM_PATIENCE_MS) this.claimed.delete(id);
+          else this.claimed.set(id, ageMs + CALL_INTERVAL_MS);
+        }
+        const before = this.members.length;
+        this.context.messenger.sendJson(subjects.discover, this.call);
+        while ((await this.pause()) && this.members.length < this.target);
+        // Where answers are slow, more may be on their way.
+        if (this.members.length > before) quietAtMs = waitedMs + Math.min(MOST_QUIET_MS, LEAST_QUIET_MS + 2 * waitedMs);
+      }
+    } finally {
+      this.target = 0;
     }
-    this.target = 0;
   }
 
   private shortage(least: number): string {
@@ -180,9 +205,10 @@ export class Roster {
       this.wake();
     } else if (run !== null) {
       this.claimed.delete(id);
+      this.busy.add(id);
       this.unavailable.set(id, `host ${name} is busy with another run`);
-    } else if (this.members.length + this.claimed.size < this.target) {
-      this.claimed.add(id);
+    } else if (this.claimed.has(id) || this.members.length + this.claimed.size < this.target) {
+      this.claimed.set(id, this.claimed.get(id) ?? 0);
       this.context.messenger.sendJson(subjects.claim(id), this.call);
     }
   }

@@ -1,5 +1,5 @@
 // The process that a local cluster starts for each host. It is bundled on its own, to stay small.
-import { connectNats, messageOf, type NatsAddress } from "@systole/fabric";
+import { connectNats, messageOf, type NatsAddress, type Transport } from "@systole/fabric";
 import { followParent } from "../launch/lifeline.ts";
 import { Host } from "./host.ts";
 
@@ -12,10 +12,17 @@ export interface HostOrders {
 
 // Hundreds of hosts starting at once can keep each other from the processor for a long time.
 const CONNECT_TIMEOUT_MS = 60_000;
+// With a choice of servers, a silent one must not use up all of that time.
+const EACH_SERVER_MS = 5000;
+
+function dial(address: NatsAddress, name: string): Promise<Transport> {
+  const patiently = (): Promise<Transport> => connectNats(address, name, CONNECT_TIMEOUT_MS);
+  return address.servers.length > 1 ? connectNats(address, name, EACH_SERVER_MS).catch(patiently) : patiently();
+}
 
 followParent<HostOrders>(
   ({ address, ...options }) => {
-    connectNats(address, `systole ${options.name}`, CONNECT_TIMEOUT_MS).then(
+    dial(address, `systole ${options.name}`).then(
       (transport) => new Host(transport, options),
       (error) => {
         process.stderr.write(messageOf(error));

@@ -22,7 +22,7 @@ export interface HostService {
   readonly stop: AbortSignal;
 }
 
-const DIAL_TIMEOUT_MS = 20_000;
+const DIAL_TIMEOUT_MS = 5000;
 const FIRST_RETRY_MS = 100;
 const LAST_RETRY_MS = 2000;
 const HEALTH_INTERVAL_MS = 1000;

@@ -8,7 +8,7 @@ import { findNatsServer } from "./nats-server.ts";
 
 const START_TIMEOUT_MS = 20_000;
 
-function freePort(): Promise<number> {
+export function freePort(): Promise<number> {
   return new Promise((resolve, reject) => {
     const server = createServer().on("error", reject);
     server.listen(0, "127.0.0.1", () => {

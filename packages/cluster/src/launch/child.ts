@@ -28,7 +28,8 @@ export function spawnChild(
   stdout: "pipe" | "ignore",
 ): Child {
   // Options meant for the parent, such as --inspect or a loader, would break or bloat a child.
-  const { NODE_OPTIONS: _, ...env } = process.env;
+  // Secrets reach it in its orders.
+  const { NODE_OPTIONS: _options, SYSTOLE_NATS_TOKEN: _token, SYSTOLE_NATS_PASSWORD: _password, ...env } = process.env;
   // Its own process group: Ctrl-C goes to the parent alone, which still needs its children.
   const child = spawn(process.execPath, [...nodeFlags, bundledFile(script)], {
     stdio: ["pipe", stdout, "pipe"],

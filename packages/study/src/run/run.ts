@@ -226,7 +226,11 @@ export class Run {
         positions: batch.map(({ position }) => position),
       };
       const { flipBit } = session.settings;
+      let loggedPercent = 0;
       const onProgress = (done: number): void => {
+        const percent = 10 * Math.floor(10 * done);
+        if (percent > loggedPercent) session.options.log?.debug({ batch: number, percent }, "batch progress");
+        loggedPercent = percent;
         Object.assign(share, { cases: done * job.lanes, multiplications: done * job.multiplications });
         this.reportProgress();
       };

@@ -1,0 +1,67 @@
+import { X509Certificate } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { isIP } from "node:net";
+import { checkServerIdentity, createSecureContext, type PeerCertificate } from "node:tls";
+import { credsAuthenticator, type NodeConnectionOptions } from "@nats-io/transport-node";
+import { InputError } from "@systole/rns";
+import { messageOf } from "./errors.ts";
+import type { NatsAddress } from "./nats-address.ts";
+
+/** Reads a flag's file, and has `parse` try it, so that a wrong file is not mistaken for the broker's refusal. */
+function readChecked(
+  path: string | undefined,
+  flag: string,
+  kind: string,
+  parse: (contents: string) => unknown,
+): string | undefined {
+  if (path === undefined) return undefined;
+  let contents: string;
+  try {
+    contents = readFileSync(path, "utf8");
+  } catch (error) {
+    throw new InputError(`Cannot read the file given to ${flag} (${messageOf(error)}); check its path.`);
+  }
+  try {
+    parse(contents);
+  } catch {
+    throw new InputError(`${path} does not suit ${flag}; give ${kind}.`);
+  }
+  return contents;
+}
+
+/** The client passes no name for a server that it dials by address, and Node then expects "localhost". */
+function identityCheck(address: NatsAddress): typeof checkServerIdentity {
+  const hosts = address.servers.map((server) => new URL(server).hostname.replace(/^\[|\]$/g, ""));
+  const unnamed = hosts.filter((host) => isIP(host) !== 0 || host === "localhost");
+  return (name: string, certificate: PeerCertificate) => {
+    const candidates = name === "localhost" && unnamed.length > 0 ? unnamed : [name];
+    const errors = candidates.map((host) => checkServerIdentity(host, certificate));
+    return errors.includes(undefined) ? undefined : errors[0];
+  };
+}
+
+/** The NATS client's options for authentication and TLS. */
+export function securityOptions(address: NatsAddress): Partial<NodeConnectionOptions> {
+  const authenticatorOf = (text: string) => credsAuthenticator(Buffer.from(text));
+  const certificateOf = (text: string) => new X509Certificate(text);
+  const credentials = readChecked(
+    address.credentialsFile,
+    "--nats-creds",
+    "a user's JWT and seed, as nsc writes them",
+    (text) => authenticatorOf(text)("nonce"),
+  );
+  const ca = readChecked(address.caFile, "--nats-ca", "a certificate in PEM", certificateOf);
+  const cert = readChecked(address.certFile, "--nats-cert", "a certificate in PEM", certificateOf);
+  const key = readChecked(address.keyFile, "--nats-key", "the unencrypted PEM key of --nats-cert", (text) =>
+    createSecureContext({ cert, key: text }),
+  );
+  const requiresTls = (ca ?? cert) !== undefined || address.servers.some((server) => server.startsWith("tls:"));
+  // The client hands options that it does not know on to node:tls.
+  const tls = { ca, cert, key, checkServerIdentity: identityCheck(address) };
+  return {
+    ...(address.token ? { token: address.token } : {}),
+    ...(address.user ? { user: address.user, pass: address.password } : {}),
+    ...(credentials ? { authenticator: authenticatorOf(credentials) } : {}),
+    ...(requiresTls ? { tls } : {}),
+  };
+}
