@@ -1,12 +1,12 @@
 // Builds dist/ from the packages. With --types, also the declarations of the public API.
-import { chmodSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
 import { buildKernel } from "./build-kernel.mjs";
 import { buildNotices } from "./build-notices.mjs";
 import { buildPage } from "./build-page.mjs";
 import { buildTypes } from "./build-types.mjs";
-import { root, STAMP, sourceHash } from "./ready.mjs";
+import { COMPOSE_FILES, root, STAMP, sourceHash } from "./ready.mjs";
 
 const dist = join(root, "dist");
 const shared = {
@@ -50,6 +50,7 @@ const bundles = await Promise.all([
 ]);
 writeFileSync(join(dist, "cli.js"), '#!/usr/bin/env node\nimport "./main.js";\n');
 chmodSync(join(dist, "cli.js"), 0o755);
+for (const path of COMPOSE_FILES) cpSync(join(root, path), join(dist, path));
 buildNotices(root, bundles);
 if (process.argv.includes("--types")) buildTypes(root);
 writeFileSync(STAMP, hash);

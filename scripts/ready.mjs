@@ -7,6 +7,8 @@ import { fileURLToPath } from "node:url";
 
 export const root = fileURLToPath(new URL("..", import.meta.url));
 export const STAMP = join(root, "dist/.source-hash");
+/** Copied into dist, where systole up finds them in an installed package. */
+export const COMPOSE_FILES = ["compose.yaml", "Dockerfile", "docker/broker.sh"];
 
 function* files(folder) {
   for (const entry of readdirSync(join(root, folder), { withFileTypes: true })) {
@@ -19,7 +21,7 @@ function* files(folder) {
 /** Of everything that goes into dist. */
 export function sourceHash() {
   const hash = createHash("sha256");
-  for (const path of [...files("packages"), ...files("scripts"), "package.json"].sort()) {
+  for (const path of [...files("packages"), ...files("scripts"), ...COMPOSE_FILES, "package.json"].sort()) {
     hash.update(path).update(readFileSync(join(root, path)));
   }
   return hash.digest("hex");

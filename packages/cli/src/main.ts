@@ -1,6 +1,7 @@
 import { VERSION } from "@systole/study";
 import { Command, CommanderError } from "commander";
 import { addArithmetic } from "./commands/arithmetic.ts";
+import { addCompose } from "./commands/compose.ts";
 import { addDashboard } from "./commands/dashboard.ts";
 import { addDemo } from "./commands/demo.ts";
 import { addExport } from "./commands/export.ts";
@@ -27,6 +28,7 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addExport,
   addHost,
   addDashboard,
+  addCompose,
   addDemo,
 ];
 

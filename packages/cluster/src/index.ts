@@ -1,3 +1,4 @@
+export { composeDown, composeUp, type ProjectOptions } from "./compose/project.ts";
 export type { BatchOptions, BatchResult, TapEvents } from "./coordinator/batch.ts";
 export * from "./coordinator/capacity.ts";
 export * from "./coordinator/cluster.ts";
