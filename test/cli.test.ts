@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { record, scratch, systole } from "./support/cli.ts";
@@ -102,8 +102,10 @@ test.each([
   expect(status).toBe(2);
 });
 
-test("a refused run leaves an existing output file as it was", async () => {
+test("a refused run creates no output file, and leaves an existing one as it was", async () => {
   const path = join(scratch(), "wires.jsonl");
+  await systole(`stress --preset kong-2048 --wires ${path}`);
+  expect(existsSync(path)).toBe(false);
   writeFileSync(path, "kept");
   expect((await systole(`stress --preset kong-2048 --wires ${path}`)).status).toBe(2);
   expect(readFileSync(path, "utf8")).toBe("kept");

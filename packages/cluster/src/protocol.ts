@@ -163,6 +163,7 @@ export interface HostCounters {
   computeMs: number;
   codecMs: number;
   activeMs: number;
+  /** Only while the host has a batch. */
   idleMs: number;
   /** A histogram of hop times; see hop-latency.ts. */
   hops: number[];

@@ -46,6 +46,14 @@ test("two runs on one broker never mix, and new moduli and sizes restart no proc
   await Promise.all([work("one"), work("two")]);
 });
 
+test("a host without a batch is not counted as waiting", async () => {
+  const cluster = await open(await startBroker());
+  await cluster.prepare(machineOf({ bits: 128 }));
+  await expectRight(cluster, powBatch(machineOf({ bits: 16 }), 1, 1, 200));
+  const { hosts } = await cluster.measure();
+  expect(hosts.map(({ counters }) => counters.idleMs > 0)).toEqual([true, false]);
+});
+
 test("lanes and control messages keep within a small max_payload", async () => {
   const cluster = await open(await startBroker("max_payload: 1024"));
   const machine = machineOf({ bits: 512 });

@@ -1,4 +1,4 @@
-import { type FileHandle, open } from "node:fs/promises";
+import { type FileHandle, open, rm } from "node:fs/promises";
 import { messageOf } from "@systole/fabric";
 import { InputError } from "@systole/rns";
 
@@ -18,19 +18,22 @@ export class OutputFile {
   private readonly handle: FileHandle;
   private readonly path: string;
   private readonly flag: string;
+  private readonly created: boolean;
   private pending = "";
   private started = false;
   private writing: Promise<void> = Promise.resolve();
 
-  private constructor(handle: FileHandle, path: string, flag: string) {
+  private constructor(handle: FileHandle, path: string, flag: string, created: boolean) {
     this.handle = handle;
+    this.created = created;
     this.path = path;
     this.flag = flag;
   }
 
   static async open(path: string, flag: string): Promise<OutputFile> {
     try {
-      return new OutputFile(await open(path, "a"), path, flag);
+      const created = await open(path, "ax").catch(() => undefined);
+      return new OutputFile(created ?? (await open(path, "a")), path, flag, created !== undefined);
     } catch (error) {
       throw cannotWrite(path, flag, error);
     }
@@ -54,6 +57,7 @@ export class OutputFile {
       await this.flush();
     } finally {
       await this.handle.close();
+      if (this.created && !this.started) await rm(this.path, { force: true });
     }
   }
 

@@ -36,6 +36,7 @@ export class Membership {
     idleMs: 0,
     hops: [],
   };
+  private lastIdleMs = 0;
   private leaseLeftMs = FIRST_LEASE_MS;
   private epoch = 0;
   private engine: Engine | undefined;
@@ -47,6 +48,7 @@ export class Membership {
     this.unsubscribe = [subjects.allHosts(run), subjects.host(run, host)].map((subject) =>
       messenger.listen<Stamped<Command>>(subject, (command) => {
         try {
+          this.countWaiting();
           this.handle(command);
         } catch (error) {
           this.fail(error);
@@ -80,6 +82,14 @@ export class Membership {
     this.engine = undefined;
   }
 
+  /** Idle time is waiting only while the host has a batch, and only commands bring or end one. */
+  private countWaiting(): void {
+    const { active, idle } = performance.eventLoopUtilization(this.joined);
+    if (this.engine?.batches.size) this.counters.idleMs += idle - this.lastIdleMs;
+    this.counters.activeMs = active;
+    this.lastIdleMs = idle;
+  }
+
   private handle(command: Stamped<Command>): void {
     if (command.epoch < this.epoch) return;
     if (command.epoch > this.epoch) this.clear();
@@ -110,7 +120,6 @@ export class Membership {
     const { engine, counters } = this;
     const batches = [...(engine?.batches ?? [])];
     const listed = probe.listLinks ? batches : [];
-    const { active, idle } = performance.eventLoopUtilization(this.joined);
     this.leaseLeftMs = probe.leaseMs;
     // This answer is itself a control message.
     const controlMessages = this.context.messenger.published + 1;
@@ -121,7 +130,7 @@ export class Membership {
       progress: engine?.progress ?? 0,
       busy: engine?.busy ?? false,
       steps: batches.map(([id, batch]) => [id, batch.step]),
-      counters: { ...counters, controlMessages, activeMs: active, idleMs: idle },
+      counters: { ...counters, controlMessages },
       awaited: listed.flatMap(([, batch]) => batch.awaited()),
       sent: listed.flatMap(([, batch]) => batch.sent()),
     });
