@@ -2,7 +2,7 @@
  * The C++ driver of both models. Usage: model COUNT A B, with A and B as hex bit vectors. It
  * computes A·B, multiplies by B until COUNT products are done, and prints the seconds and z.
  */
-export const HARNESS = String.raw`#include <chrono>
+export const HARNESS = `#include <chrono>
 #include <cstdio>
 #include <cstdlib>
 #include <memory>
