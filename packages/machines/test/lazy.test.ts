@@ -94,9 +94,12 @@ describe("a multiplication in Fp12", () => {
     expect([counts.multiplications, products]).toEqual([54, 22]);
   });
 
-  test("takes 54 reductions when it is not lazy", () => {
-    const { program } = product({ lazy: false, longestSum: 1024 });
-    expect(program.schedule.map((body) => program.bodies[body].reductions.length)).toEqual([24, 54, 12]);
+  test.each([
+    [1024, [54]],
+    [1, [54, 12]],
+  ])("when not lazy, with sums of up to %i terms, reduces %j values", (longestSum, slots) => {
+    const { program } = product({ lazy: false, longestSum });
+    expect(program.schedule.map((body) => program.bodies[body].reductions.length)).toEqual([24, ...slots, 12]);
   });
 });
 

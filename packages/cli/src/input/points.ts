@@ -1,17 +1,12 @@
 import { bn254, InputError, mod } from "@systole/rns";
 import { COEFFICIENT_NAMES, type PairingCase, pairingCase } from "@systole/study";
+import { isMapping, type Mapping } from "../config.ts";
 import { readDocument } from "./document.ts";
 import { sourceName } from "./file.ts";
 import { parseInteger } from "./integer.ts";
 import { quote } from "./quote.ts";
 
-type Mapping = Readonly<Record<string, unknown>>;
-
 const SHAPE = '{"P": {"x": …, "y": …}, "Q": {"x": [re, im], "y": [re, im]}}';
-
-function isMapping(value: unknown): value is Mapping {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
 
 /** Keys may be in either case, except where the file has both P and p. */
 function field(mapping: Mapping, key: string): unknown {
