@@ -5,10 +5,14 @@ export const MACHINE_GROUPS: readonly SettingGroup[] = ["Machine", "Chip"];
 export const RUN_GROUPS: readonly SettingGroup[] = [...MACHINE_GROUPS, "Cluster", "Broker", "Recovery", "Faults"];
 
 /** Adds the flags of these groups. Their defaults are filled in later, so that a config can come between. */
-export function addSettingFlags(command: Command, groups: readonly SettingGroup[]): Command {
+export function addSettingFlags(
+  command: Command,
+  groups: readonly SettingGroup[],
+  except: readonly string[] = [],
+): Command {
   for (const name of SETTING_NAMES) {
     const { group, value, help, initial }: SettingSpec = SETTINGS[name];
-    if (!groups.includes(group)) continue;
+    if (!groups.includes(group) || except.includes(name)) continue;
     const flags = value ? `${flagOf(name)} <${value}>` : flagOf(name);
     command.addOption(new Option(flags, initial ? `${help} (default: ${initial})` : help).helpGroup(`${group}:`));
   }

@@ -1,6 +1,7 @@
 import { VERSION } from "@systole/study";
 import { Command, CommanderError } from "commander";
 import { addArithmetic } from "./commands/arithmetic.ts";
+import { addCompare } from "./commands/compare.ts";
 import { addCompose } from "./commands/compose.ts";
 import { addDashboard } from "./commands/dashboard.ts";
 import { addDemo } from "./commands/demo.ts";
@@ -24,6 +25,7 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addRsa,
   addPairing,
   addSweep,
+  addCompare,
   addReport,
   addExport,
   addHost,

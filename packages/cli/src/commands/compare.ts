@@ -1,0 +1,84 @@
+import { InputError } from "@systole/rns";
+import type { SettingName } from "@systole/study";
+import type { Comparison, Figure } from "@systole/study/compare";
+import type { Command } from "commander";
+import { settingsOf } from "../config.ts";
+import { EXIT } from "../exit-status.ts";
+import { addCommonFlags, addExamples, addSettingFlags, RUN_GROUPS } from "../flags.ts";
+import { printable } from "../input/quote.ts";
+import { action, type Invocation } from "../invocation.ts";
+import { finishAll, openOutputs } from "../recordings.ts";
+import { printJson } from "../run-work.ts";
+import { readStress, stressWork } from "../stress-flags.ts";
+import { describeProgress } from "../terminal/progress.ts";
+
+const DEFAULT_COUNT = 16;
+// These pick one design, or mean something different in each.
+const LEFT_OUT: readonly SettingName[] = ["arch", "preset", "channels", "alphaBits", "delta", "schedule", "flipBit"];
+
+/** One column for each design. */
+function layOut({ designs, bits }: Comparison, groups: readonly (readonly Figure[])[]): string {
+  const heading = [`One multiplication, ${bits} bits`, ...designs.map(({ name }) => name)];
+  const blocks = groups.map((figures) => figures.map(({ label, text }) => [label, ...designs.map(text)]));
+  const widths = heading.map((_, i) => Math.max(...[heading, ...blocks.flat()].map((cells) => cells[i].length)));
+  const line = (cells: readonly string[]): string =>
+    `${cells
+      .map((cell, i) => (i === 0 ? cell.padEnd(widths[i]) : cell.padStart(widths[i])))
+      .join("  ")
+      .trimEnd()}\n`;
+  return line(heading) + blocks.map((rows) => rows.map(line).join("")).join("\nChip time (modelled)\n");
+}
+
+async function run(invocation: Invocation): Promise<number> {
+  const { flags, status, notify, log } = invocation;
+  const settings = await settingsOf(flags);
+  if ((settings.bits ?? flags.values.mod) === undefined)
+    throw new InputError("The comparison has no size; give --bits N or --mod M.");
+  const values = { ...flags.values, op: "mul", count: flags.values.count ?? DEFAULT_COUNT };
+  const products = { ...readStress({ ...flags, values }, settings), op: "mul" as const };
+  const study = await import("@systole/study/compare");
+  const { html } = await openOutputs(flags, ["html"]);
+  let comparison: Comparison | undefined;
+  try {
+    comparison = await study.compare(settings, products, stressWork(products, "compare").workload, {
+      signal: invocation.interrupted,
+      notify,
+      log,
+      onProgress: (_, progress) => status.show(describeProgress(progress, products.count)),
+    });
+    status.clear();
+    if (invocation.has("json")) printJson(comparison);
+    else {
+      const notes = study.comparisonNotes(comparison).map((note) => `${printable(note)}\n`);
+      process.stdout.write(
+        `${layOut(comparison, [study.COST_FIGURES, study.timeFigures(comparison)])}\n${notes.join("")}`,
+      );
+    }
+  } finally {
+    status.clear();
+    await finishAll([() => comparison && html?.write(study.comparisonPage(comparison)), () => html?.close()]);
+  }
+  const failed = comparison.designs.filter(({ error }) => error).map(({ name }) => name);
+  if (comparison.designs.some(({ wrong }) => wrong > 0)) return EXIT.wrong;
+  if (failed.length > 0)
+    throw new InputError(`Could not run ${failed.join(", ")}; the output gives each reason and its remedy.`);
+  return EXIT.ok;
+}
+
+export function addCompare(program: Command): void {
+  const command = program
+    .command("compare")
+    .description("run the same products on every architecture, side by side")
+    .option("--count <n>", `products (default: ${DEFAULT_COUNT})`)
+    .option("--seed <seed>", "chooses the modulus and the operands (default: 1)")
+    .option("--mod <M>", "a modulus of your own, instead of a random one");
+  addCommonFlags(addSettingFlags(command, RUN_GROUPS, LEFT_OUT))
+    .option("--json", "print the comparison as one JSON object")
+    .option("--html <file>", "write an offline page with the figures and their charts");
+  addExamples(
+    command,
+    "compare --bits 1024",
+    "compare --bits 2048 --clock 400MHz --link-bandwidth 10Gb/s --html compare.html",
+  );
+  action(command, run);
+}

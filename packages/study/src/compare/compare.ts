@@ -1,0 +1,171 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { clockName, DEFAULT_CYCLE_PS } from "@systole/machines";
+import { InputError } from "@systole/rns";
+import { type RnsMultiplier, rnsBarrettMultiplier, rnsCoreMultiplier } from "@systole/rns/algorithms";
+import { RECORD_FORMAT, type RunRecord, VERSION, type Workload } from "../record.ts";
+import { type Case, type Stress, stressCases } from "../run/cases.ts";
+import { referenceValue } from "../run/reference.ts";
+import { machineOptions } from "../settings/options.ts";
+import { publicSettings, readSettings, type Settings } from "../settings/settings.ts";
+import { type Row, runSweep, type SweepOptions } from "../sweep/sweep.ts";
+
+// docs/machines.md describes every field. Fields may be added; none may change or go.
+
+/** One design's figures for one modular multiplication. Those that do not apply to it are null. */
+export interface ComparedDesign {
+  readonly name: string;
+  readonly checked: number;
+  readonly wrong: number;
+  /** Why it could not run. */
+  readonly error: string | null;
+  readonly channels: number | null;
+  readonly channelMultiplications: number | null;
+  readonly multipliers: number | null;
+  readonly romBits: number | null;
+  readonly bitsMoved: number | null;
+  readonly pins: number | null;
+  readonly timingProfile: string | null;
+  readonly multiplyNs: number | null;
+  readonly stepNs: number | null;
+  readonly commonMultiplyNs: number | null;
+  readonly commonStepNs: number | null;
+  readonly notes: readonly string[];
+}
+
+export interface Comparison {
+  readonly format: typeof RECORD_FORMAT;
+  readonly version: string;
+  readonly workload: Workload;
+  readonly settings: Settings;
+  /** The size that the machines were built for. */
+  readonly bits: number;
+  readonly commonProfile: string;
+  readonly designs: readonly ComparedDesign[];
+}
+
+export type Products = Stress & { readonly op: "mul" };
+
+const BLANK: Omit<ComparedDesign, "name"> = {
+  ...{ checked: 0, wrong: 0, error: null, channels: null, channelMultiplications: null, multipliers: null },
+  ...{ romBits: null, bitsMoved: null, pins: null, timingProfile: null, multiplyNs: null, stepNs: null },
+  ...{ commonMultiplyNs: null, commonStepNs: null, notes: [] },
+};
+
+const ALGORITHMS = [
+  { name: "rns-barrett", create: rnsBarrettMultiplier, note: "Each scaling step divides by 2^w, the highest radix." },
+  {
+    name: "rns-core",
+    create: rnsCoreMultiplier,
+    note: "Its repeated passes are Systole's extension: Kong's single pass leaves a result too long to multiply again.",
+  },
+];
+
+/** A design that cannot be built leaves its row blank. A failed cluster ends the comparison. */
+function refused(name: string, failure: unknown): ComparedDesign {
+  if (!(failure instanceof InputError)) throw failure;
+  return { name, ...BLANK, error: failure.message };
+}
+
+function machineDesign(name: string, own: Row, common: Row): ComparedDesign {
+  const failure = own.failure ?? common.failure;
+  if (failure) return refused(name, failure);
+  const [{ machine, chip, checked, wrong }, other] = [own.record as RunRecord, common.record as RunRecord];
+  const { montgomery } = machine;
+  return {
+    name,
+    checked,
+    wrong: Math.max(wrong, other.wrong),
+    error: null,
+    channels: machine.channels,
+    channelMultiplications: chip.channelMultiplications,
+    // The array is combinational, so each of its products has a multiplier of its own.
+    multipliers: montgomery ? montgomery.rowers + (montgomery.redundant ? 1 : 0) : chip.channelMultiplications,
+    romBits: machine.romBits,
+    bitsMoved: chip.bitsMoved,
+    pins: chip.pins,
+    timingProfile: machine.timingProfile,
+    multiplyNs: chip.multiplyNs,
+    stepNs: chip.stepNs,
+    commonMultiplyNs: other.chip.multiplyNs,
+    commonStepNs: other.chip.stepNs,
+    notes: [...(machine.proven ? [] : ["The design is unproven."]), ...machine.notes],
+  };
+}
+
+async function measureAlgorithm(
+  multiplier: RnsMultiplier,
+  cases: Iterable<Case>,
+  signal: AbortSignal,
+): Promise<Partial<ComparedDesign>> {
+  let [checked, wrong, channelMultiplications] = [0, 0, 0];
+  for (const item of cases) {
+    const { value, counts } = multiplier.multiply(item.a, item.b);
+    checked++;
+    if (value !== referenceValue(item)) wrong++;
+    channelMultiplications = Math.max(channelMultiplications, counts.multiplications);
+    // A long product takes a good part of a second, and Ctrl-C must get through.
+    await nextTurn();
+    signal.throwIfAborted();
+  }
+  return { checked, wrong, channels: multiplier.moduli.length, channelMultiplications, romBits: multiplier.romBits };
+}
+
+/** Runs the same products through the three machines and the two reductions that have no machine. */
+export async function compare(
+  settings: Settings,
+  products: Products,
+  workload: Workload,
+  options: SweepOptions,
+): Promise<Comparison> {
+  const cyclePs = machineOptions(settings).cyclePs ?? DEFAULT_CYCLE_PS;
+  const clock = settings.clock ?? `${1e6 / cyclePs}MHz`;
+  // Each machine gets only the settings that mean something to it.
+  const { blockChannels, topology, feedback, meshRouting, timing } = readSettings({});
+  const array = { ...settings, arch: "sor", rowers: undefined };
+  const rowers = { ...settings, blockChannels, topology, feedback, meshRouting, timing, clock };
+  const points = [
+    { ...array, clock: undefined },
+    { ...array, timing, clock },
+    { ...rowers, arch: "cox-rower" },
+    { ...rowers, arch: "bajard" },
+  ].map((point) => ({ settings: point, stress: products, workload }));
+  const rows: Row[] = [];
+  for await (const row of runSweep(points, options)) {
+    if (row.failure && !(row.failure instanceof InputError)) throw row.failure;
+    rows.push(row);
+  }
+  const [sor, clockedSor, coxRower, bajard] = rows;
+  const designs = [
+    machineDesign("sor", sor, clockedSor),
+    machineDesign("cox-rower", coxRower, coxRower),
+    machineDesign("bajard", bajard, bajard),
+  ];
+  const [{ m }] = stressCases(products);
+  for (const { name, create, note } of ALGORITHMS) {
+    try {
+      const multiplier = create(m, { channelBits: settings.width ?? 32 });
+      designs.push({
+        name,
+        ...BLANK,
+        ...(await measureAlgorithm(multiplier, stressCases(products), options.signal)),
+        notes: [note],
+      });
+    } catch (error) {
+      designs.push(
+        refused(
+          name,
+          error instanceof InputError ? new InputError(error.message.replace("channelBits", "--width")) : error,
+        ),
+      );
+    }
+  }
+  return {
+    format: RECORD_FORMAT,
+    version: VERSION,
+    workload,
+    settings: publicSettings(settings),
+    bits: settings.bits ?? products.bits,
+    commonProfile: clockName(cyclePs),
+    designs,
+  };
+}

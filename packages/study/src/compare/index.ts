@@ -1,0 +1,3 @@
+export * from "./compare.ts";
+export * from "./figures.ts";
+export * from "./page.ts";
