@@ -78,6 +78,7 @@ async function play(seed, messages = 0) {
   const random = new Random(seed);
   const pick = (choices) => choices[random.index(choices.length)];
   const machine = machineOf({
+    arch: seed < 200 ? "sor" : pick(["cox-rower", "bajard"]),
     bits: pick([40, 100]),
     topology: pick(TOPOLOGIES),
     feedback: pick(FEEDBACKS),
@@ -125,7 +126,7 @@ async function play(seed, messages = 0) {
   }
 }
 
-const seeds = process.env.FAULT_SEED ? [Number(process.env.FAULT_SEED)] : Array.from({ length: 200 }, (_, i) => i);
+const seeds = process.env.FAULT_SEED ? [Number(process.env.FAULT_SEED)] : Array.from({ length: 240 }, (_, i) => i);
 let recovered = 0;
 
 test.each(seeds)("schedule %i ends with the answers, chip times and wires of an undisturbed run", async (seed) => {

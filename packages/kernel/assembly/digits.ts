@@ -31,8 +31,8 @@ export function weigh(
     let carry: u64 = carryIn ? u64(load<u32>(carryIn + lane)) + (u64(load<u32>(carryIn + stride + lane)) << bits) : 0;
     for (let j: u32 = 0; j < count; j++) {
       // A column can pass 2^64, so the two halves of its products are summed apart.
-      let low = carry;
-      let high: u64 = 0;
+      let low = carry & 0xffffffff;
+      let high = carry >> 32;
       for (let i: u32 = 0; i < rows; i++) {
         const word = load<u32>((i + 1 < rows ? from + i * stride : last) + lane);
         const product = u64(word) * load<u64>(table + (i * count + j) * 8);

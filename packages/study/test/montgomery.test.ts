@@ -2,6 +2,7 @@ import { planCoxRower, planMachine } from "@systole/machines";
 import { hex, modPow, product, Random } from "@systole/rns";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { readSettings, Session, stressCases } from "../src/index.ts";
+import { runCases } from "./support.ts";
 
 function open(settings) {
   const session = new Session(readSettings({ transport: "memory", ...settings }));
@@ -10,13 +11,8 @@ function open(settings) {
 }
 
 async function run(settings, items) {
-  const values = [];
-  const outcome = await open(settings).run(items, {
-    workload: { command: "test" },
-    onResult: ({ value }) => void values.push(value),
-  });
-  if (outcome.failure) throw outcome.failure;
-  return { ...outcome.record, values };
+  const record = await runCases(settings, items);
+  return { ...record, values: record.results.map(({ value }) => value) };
 }
 
 const reference = ({ op, a, b, m }) => (op === "mul" ? (a * b) % m : modPow(a, b, m));
@@ -67,6 +63,90 @@ describe.each(["cox-rower", "bajard"])("%s", (arch) => {
       expect(times[2]).toEqual(times[0]);
     },
   );
+
+  test("has the same values and chip times on every transport", async () => {
+    const settings = { arch, rowers: 2, linkLatency: "3ns", hosts: 2 };
+    const calm = await run(settings, powers(96, 3));
+    for (const cluster of [{ transport: "nats" }, { transport: "hybrid" }]) {
+      const other = await run({ ...settings, ...cluster }, powers(96, 3));
+      expect([other.values, other.chip.operationNs, other.wrong]).toEqual([calm.values, calm.chip.operationNs, 0]);
+    }
+  });
+
+  test.each([
+    "xi-b.rower1",
+    "bus.xi-a.rest:2:40",
+    arch === "bajard" ? "beta" : "k-a",
+    "digits.rower0",
+    "carry.rower0",
+    "fits0.rower0",
+  ])("a flipped bit on %s makes the first lane wrong, and no other", async (flipBit) => {
+    const { results } = await run({ arch, rowers: flipBit.startsWith("fits") ? 1 : 3, flipBit }, powers(96, 2));
+    expect(results.map(({ ok }) => ok)).toEqual([false, true]);
+  });
+
+  test("refuses to flip a link in a step that does not use it", async () => {
+    await expect(run({ arch, flipBit: "xi-b.rower0:0" }, powers(64, 1))).rejects.toThrow(/carries nothing in step 0/);
+  });
+
+  test.each([1, 2, 5, 9])(
+    "counts the paper's multiplications, and the ROM that it loads, on %i Rowers",
+    async (rowers) => {
+      const { chip, machine } = await run({ arch, rowers }, powers(256, 1, 2));
+      const n = machine.montgomery.baseSize;
+      expect(chip.channelMultiplications).toBe(arch === "bajard" ? 2 * n * n + 10 * n + 4 : 2 * n * n + 9 * n);
+      const narrow = arch === "bajard" ? Math.log2(Number(machine.montgomery.redundant)) : 0;
+      expect(chip.bitsMoved).toBe(2 * n * 32 + (narrow || 2 * n));
+      expect(chip.stepNs).toBe(10 * Math.ceil(n / rowers) * (2 * n + (narrow ? 8 : 9)));
+      const { roms } = planMachine({ ...open({ arch, rowers }).machineOptions, bits: 256 }).load(5n);
+      const bitsOf = ({ moduli, ...tables }) =>
+        Object.values(tables).reduce((sum, words) => sum + words.length * (moduli.length === 1 ? narrow : 32), 0);
+      expect(roms.reduce((sum, rom) => sum + bitsOf(rom), 0)).toBe(machine.romBits);
+    },
+  );
+
+  test("says which flags it ignores, and refuses a channel count that it cannot have", () => {
+    const plan = (settings) => planMachine(open({ arch, bits: 64, ...settings }).machineOptions).description;
+    expect(plan({ clock: "1GHz", rowers: 2 })).toMatchObject({ notes: [], timingProfile: "clock-1000MHz", blocks: 3 });
+    expect(plan({ topology: "tree", blockChannels: 2 }).notes).toEqual([
+      expect.stringMatching(/--block-channels, --topology have no/),
+    ]);
+    expect(plan({ rowers: 9 }).notes).toEqual([expect.stringMatching(/only 3 of the 9 Rowers/)]);
+    expect(() => plan({ channels: arch === "bajard" ? 8 : 7 })).toThrow(/--channels cannot be/);
+  });
+});
+
+test.each([
+  [{ arch: "cox-rower", alphaBits: 1 }, /the Cox's k is too small/],
+  [{ arch: "cox-rower", channels: 16 }, /left the range A|the Cox's k/],
+  [{ arch: "bajard", channels: 17 }, /left the range A/],
+])("%j is refused, and when forced says why it is wrong", async (settings, cause) => {
+  await expect(run(settings, powers(256, 4))).rejects.toThrow(/unproven.*nearest proven design is --arch/);
+  const { failures } = await run({ ...settings, allowUnproven: true }, powers(256, 4));
+  expect(failures.map(({ note }) => note)).toEqual(new Array(4).fill(expect.stringMatching(cause)));
+});
+
+test.each([0, 4, 25])("with %i ns a turn, the bus takes as long as it would word by word", async (turnNs) => {
+  const { chip } = await run({ arch: "cox-rower", linkLatency: `${turnNs}ns` }, powers(256, 1, 2));
+  let ns = 0;
+  for (const products of [4, 3]) {
+    const startNs = ns + 10 * products;
+    for (let word = 1; word <= 9; word++) ns = Math.max(ns, startNs + word * turnNs) + 10;
+    // The last k crosses its own line, and is multiplied.
+    ns += turnNs + 10;
+  }
+  expect([chip.multiplyNs, chip.stepNs]).toEqual([ns, ns]);
+  if (turnNs > 10) expect(chip.verdict).toMatchObject({ limit: "broadcast bus", communication: true });
+});
+
+test.each([
+  ["left-to-right", 890e3],
+  ["window", 1.1e6],
+])("kawamura-1024 is within a twentieth of the paper's rate, %s", async (schedule, published) => {
+  const { chip, wrong } = await run({ preset: "kawamura-1024", schedule }, powers(1024, 2, 1024));
+  expect([wrong, chip.multiplyNs, chip.channelMultiplications]).toEqual([0, 750, 2 * 33 * 33 + 9 * 33]);
+  expect(Math.abs(1024e9 / chip.operationNs / published - 1)).toBeLessThan(0.05);
+  expect(chip.bitsPerSecond).toBe(Math.round(1024e9 / chip.operationNs));
 });
 
 test("a Cox-Rower runs sums of products on given bases with moduli above 2^r", async () => {
