@@ -18,10 +18,12 @@ test.each([
   ["up --bits 128", "echo 1.25.0", 3, /Compose 1.25.0 is too old; install 1.29/],
   ["down", failing("Cannot connect to the Docker daemon at unix:///x."), 3, /No Docker engine answers; start Docker/],
   ["down", failing("permission denied while trying to connect to the Docker daemon"), 3, /join the docker group/],
+  ["up --bits 128", failing("no such image"), 3, /failed \(no such image\); add --log-level debug/],
+  ["up --bits 2048 --hosts per-block", undefined, 2, /at most --hosts \d+/],
   ["up", undefined, 2, /give --bits N/],
   ["up --bits 128 --name ../x", undefined, 2, /--name takes/],
   ["up --preset kong-2048", undefined, 2, /--allow-unproven/],
-])("%s with %s explains itself", async (args, script, status, message) => {
+])("%s explains what stops it (%#)", async (args, script, status, message) => {
   expect(await systole(args, withDocker(script))).toEqual({
     status,
     stdout: "",

@@ -2,10 +2,10 @@
 import { execFile, execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { cpSync, existsSync, readFileSync, statSync } from "node:fs";
-import { createServer } from "node:net";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { freePort } from "../../packages/cluster/src/launch/broker.ts";
 import { root, scratch, start, systole } from "../support/cli.ts";
 
 vi.setConfig({ testTimeout: 900_000, hookTimeout: 300_000 });
@@ -19,14 +19,6 @@ async function containers(project: string, service?: string) {
   const labels = [`project=${project}`, ...(service ? [`service=${service}`] : [])];
   const ids = await docker("ps", "-aq", ...labels.map((label) => `--filter=label=com.docker.compose.${label}`));
   return ids ? JSON.parse(await docker("inspect", ...ids.split("\n"))) : [];
-}
-
-async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return port;
 }
 
 /** The files of a fresh clone: no node_modules and no dist. */

@@ -19,10 +19,14 @@ function explain(command: string, error: unknown): ClusterError {
         : "No Docker engine answers; start Docker, or check DOCKER_HOST.",
     );
   }
-  const lines = said.trim().split(/[\r\n]+/);
-  const cause = lines.findLast((line) => /error.*:|failed/i.test(line)) ?? lines.at(-1);
+  // The last line often only names the service, and the one before it the cause.
+  const cause = said
+    .trim()
+    .split(/\s*[\r\n]\s*/)
+    .slice(-2)
+    .join("; ");
   return new ClusterError(
-    `Compose's ${command} failed (${cause?.trim() || "no message"}); add --log-level debug to see all that it printed.`,
+    `Compose's ${command} failed (${cause || "no message"}); add --log-level debug to see all that it printed.`,
   );
 }
 

@@ -3,6 +3,7 @@ import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { ClusterError, messageOf, parseNatsUrls } from "@systole/fabric";
 import { InputError } from "@systole/rns";
+import { usableBytes } from "../coordinator/capacity.ts";
 import { freePort } from "../launch/broker.ts";
 import { countHosts } from "./census.ts";
 import type { ComposeCli } from "./compose-cli.ts";
@@ -22,6 +23,8 @@ export interface RunningProject {
 
 // A Linux bridge has 1,023 ports.
 const MAX_CONTAINERS = 1000;
+// A working host with its shim and init, measured and rounded up.
+const CONTAINER_BYTES = 35e6;
 const NATS_PORT = "4222";
 
 function configFileOf(name: string): string {
@@ -57,8 +60,9 @@ async function lastingPort(compose: ComposeCli, service: string, inside: string)
 /** Starts a broker and `hosts` containers, or resizes the project to that. Resolves once every host answers. */
 export async function composeUp(hosts: number, { name, notify, onOutput }: ProjectOptions): Promise<RunningProject> {
   const configFile = configFileOf(name);
-  if (hosts > MAX_CONTAINERS)
-    throw new InputError(`A Docker network cannot hold ${hosts} containers; use --hosts ${MAX_CONTAINERS} or fewer.`);
+  const most = Math.min(MAX_CONTAINERS, Math.floor(usableBytes() / CONTAINER_BYTES));
+  if (hosts > most)
+    throw new InputError(`This machine cannot hold ${hosts} containers; use --hosts auto, or at most --hosts ${most}.`);
   const compose = await findCompose(name, onOutput);
   const running = (await compose.read("ps", ["-q"])).trim() !== "";
   const port =

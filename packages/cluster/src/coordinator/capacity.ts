@@ -31,7 +31,7 @@ export function wantedHosts(blocks: number, { hosts, transport, attach }: Shape)
 }
 
 /** Four fifths of the machine's or the container's memory. */
-function usableBytes(): number {
+export function usableBytes(): number {
   return 0.8 * Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
 }
 
