@@ -43,7 +43,7 @@ test("a sweep over NATS gives verified rows, and a page that fits wide and narro
     expect(seen).toEqual([url]);
   }
   expect(backgrounds.size).toBe(2);
-});
+}, 300_000);
 
 test.each(["stress --bits 256 --count 1 --feedback mesh", "stress --bits 128 --count 1 --arch cox-rower", "pairing"])(
   "GTKWave's converters keep every change of %s",

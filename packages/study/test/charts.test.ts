@@ -15,6 +15,24 @@ test("a heat map colours by value, and marks the critical blocks of either array
   expect(arrays.map((array) => array.includes('class="critical"'))).toEqual([false, true]);
 });
 
+test("charts that span the same values share a scale", () => {
+  const chart = lineChart({
+    title: "",
+    x: { label: "" },
+    y: { label: "", spans: [100] },
+    series: [
+      {
+        label: "",
+        points: [
+          [0, 10],
+          [1, 25],
+        ],
+      },
+    ],
+  });
+  expect(all(chart, /points="([^"]*)"/g)).toEqual(["0,90 100,75 "]);
+});
+
 test("a path that spans two steps is drawn whole and tabled as its mean", () => {
   const segment = (cost, ns) => ({ cost, owner: "feedback", name: "bus", block: null, ns });
   const chart = criticalPathChart({

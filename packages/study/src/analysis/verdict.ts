@@ -60,5 +60,8 @@ export function chipVerdict(machine: Machine, steady: SteadyState): ChipVerdict 
   const alternative = faster && speedupWith(faster.netlist());
   const option = alternative && alternative > 1.005 ? `; with ${faster.flag}, ${times(alternative)}` : "";
   const [worstLink] = groups;
-  return { ...verdict, text: `${verdict.text}${option}${worstLink ? `. Next, ${judge(worstLink).text}` : ""}${inAll}` };
+  return {
+    ...verdict,
+    text: `${verdict.text}${option}${worstLink ? `. Among links, ${judge(worstLink).text}` : ""}${inAll}`,
+  };
 }

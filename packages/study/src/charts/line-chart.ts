@@ -8,6 +8,8 @@ export interface Axis {
   readonly format?: ((value: number) => string) | undefined;
   /** Ignored unless every value is positive. */
   readonly log?: boolean | undefined;
+  /** Values that the axis must span too, so that several charts can share a scale. */
+  readonly spans?: readonly number[] | undefined;
 }
 
 export interface Series {
@@ -33,6 +35,8 @@ const MARKERS = [
   "M0-5.5L5.5 4h-11z",
   "M0-5.5L5.5 0 0 5.5-5.5 0z",
   "M0 5.5L5.5-4h-11z",
+  "M-2-6h4v4h4v4h-4v4h-4v-4h-4v-4h4z",
+  "M5.5 0L-4 5.5v-11z",
 ];
 
 interface Scale {
@@ -75,8 +79,8 @@ export function lineChart({ title, x, y, series: given, height = 230 }: LineChar
     label,
     points: points.filter((point) => point.every(Number.isFinite)).sort((a, b) => a[0] - b[0]),
   }));
-  const [xs, ys] = [0, 1].map((i) =>
-    [...new Set(series.flatMap(({ points }) => points.map((point) => point[i])))].sort((a, b) => a - b),
+  const [xs, ys] = [x, y].map(({ spans = [] }, i) =>
+    [...new Set([...spans, ...series.flatMap(({ points }) => points.map((point) => point[i]))])].sort((a, b) => a - b),
   );
   const [logX, logY] = [x.log === true && xs[0] > 0, y.log === true && ys[0] > 0];
   const [across, up] = [xScale(xs, logX), yScale(ys, logY)];

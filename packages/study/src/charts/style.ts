@@ -1,7 +1,7 @@
 /** Viridis, which stays in order for every kind of colour vision and in grey print. */
 const HEAT = "440154 482173 433e85 38588c 2d708e 25858e 1e9b8a 2ab07f 52c569 86d549 c2df23 fde725".split(" ");
 /** From Okabe and Ito's colour-blind-safe set. Marker shapes and dashes also tell series apart. */
-const SERIES = ["var(--chart-blue)", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "var(--chart-muted)"];
+const SERIES = ["var(--chart-blue)", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "var(--chart-text)", "#56b4e9"];
 /** A hue for computing and one for each group of links, in three shades. */
 const FAMILIES = {
   compute: ["#9cc3e4", "#3d85c0", "#1f5585"],

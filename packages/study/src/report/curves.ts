@@ -74,17 +74,18 @@ function curves(runs: readonly MeasuredRun[], along: Factor, factors: readonly F
     return series.length > 0 ? [{ panel, series }] : [];
   });
   const cut = panels.length > MOST_PANELS ? ` (one of ${panels.length}; ${MOST_PANELS} are shown)` : "";
-  return panels.slice(0, MOST_PANELS).map(({ panel, series }) => {
-    const heights = series.flatMap(({ points }) => points.map(([, height]) => height));
-    // Over a logarithmic x, a linear y would make proportional growth look explosive.
-    const log = Math.max(...heights) > (x.log ? 2 : 10) * Math.min(...heights);
-    return lineChart({
+  const shown = panels.slice(0, MOST_PANELS);
+  const spans = shown.flatMap(({ series }) => series.flatMap(({ points }) => points.map(([, height]) => height)));
+  // Over a logarithmic x, a linear y would make proportional growth look explosive.
+  const log = Math.max(...spans) > (x.log ? 2 : 10) * Math.min(...spans);
+  return shown.map(({ panel, series }) =>
+    lineChart({
       title: `${y.title} against ${x.title}${panel && `: ${panel}`}${cut}`,
       x,
-      y: { ...y, log },
+      y: { ...y, log, spans },
       series,
-    });
-  });
+    }),
+  );
 }
 
 export function chipCurves(runs: readonly MeasuredRun[], factors: readonly Factor[]): Markup[] {

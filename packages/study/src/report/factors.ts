@@ -15,6 +15,7 @@ export interface Factor {
 }
 
 const SELF_EXPLAINING = ["arch", "preset", "topology", "schedule", "transport", "op", "command"];
+const VALUE_FIRST = ["bits", "feedback", "hosts", "lanes", "channels"];
 const LONGEST_VALUE = 48;
 
 /** What `read` makes of a value from a record, which a later version may have written. */
@@ -52,7 +53,8 @@ function factor(name: string): Factor {
   const label = (run: SavedRun): string => {
     if (value(run) === "default") return name === "preset" ? "no preset" : `default ${heading}`;
     if (SELF_EXPLAINING.includes(name)) return value(run);
-    return name === "bits" || name === "feedback" ? `${value(run)} ${heading}` : `${heading} ${value(run)}`;
+    if (!VALUE_FIRST.includes(name)) return `${heading} ${value(run)}`;
+    return `${value(run)} ${value(run) === "1" ? heading.replace(/s$/, "") : heading}`;
   };
   return { name, heading, ofChip: group === "Machine" || group === "Chip", value, label };
 }

@@ -92,7 +92,7 @@ function linkTables({ chip: { links } }: MeasuredRun): Content {
     return [
       group,
       count(members.length),
-      `${most("widthBits")} bits`,
+      plural(most("widthBits"), "bit"),
       count(total("messages")),
       bits(total("bits")),
       percent(most("utilisation")),

@@ -51,7 +51,8 @@ class PerfettoWriter implements TraceWriter {
   private readonly tracks = new Map<string, Track[]>();
   /** By component: what went into its registers, and so leads to its next slice. */
   private readonly stored = new Map<number, readonly Anchor[]>();
-  private text: string;
+  private readonly otherData: object;
+  private text = '{"traceEvents":[';
   private events = 0;
   private lastId = 0;
   private lastTid = 0;
@@ -64,8 +65,7 @@ class PerfettoWriter implements TraceWriter {
     for (const phase of new Set(batch.job.program.bodies.map((body) => body.phase))) {
       for (const { stage } of firingOrder(batch.netlist, phase)) this.ranks.set(stage, this.ranks.size);
     }
-    const otherData = { format: TRACE_FORMAT, version: VERSION, caption, stretch };
-    this.text = `{"displayTimeUnit":"ns","otherData":${JSON.stringify(otherData)},"traceEvents":[`;
+    this.otherData = { format: TRACE_FORMAT, version: VERSION, caption, stretch };
   }
 
   async write({ stages, links }: ObservedEvents): Promise<void> {
@@ -87,7 +87,7 @@ class PerfettoWriter implements TraceWriter {
   }
 
   async end(): Promise<void> {
-    this.text += "\n]}\n";
+    this.text += `\n],"displayTimeUnit":"ns","otherData":${JSON.stringify(this.otherData)}}\n`;
     await this.drain();
   }
 
