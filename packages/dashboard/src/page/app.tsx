@@ -59,6 +59,12 @@ export function App({ client }: { client: Client }): VNode {
   useEffect(() => {
     document.title = title;
   }, [title]);
+  // On a narrow screen the run lies below the form, where starting it would seem to do nothing.
+  useEffect(() => {
+    const main = document.querySelector("main");
+    const asked = document.activeElement?.closest("aside") || shown[0]?.source !== "broker";
+    if (main && shown.length > 0 && asked && main.getBoundingClientRect().top > innerHeight / 2) main.scrollIntoView();
+  }, [state.shown]);
   const openFiles = async (input: HTMLInputElement): Promise<void> => {
     for (const file of Array.from(input.files ?? [])) await client.open(file);
     input.value = "";

@@ -31,11 +31,13 @@ export function Proof({ machine, open = false }: { machine: MachineDescription; 
         {conditions.map((condition) => (
           <li key={condition.name}>
             <b class={condition.holds ? "good" : "bad"}>{condition.holds ? "Holds:" : "Broken:"}</b>{" "}
-            {condition.statement} <span class="muted">({figures(condition)})</span>
+            {condition.statement}{" "}
+            {(condition.value !== 0 || condition.limit !== 0) && <span class="muted">({figures(condition)})</span>}
           </li>
         ))}
         <li class="muted">
-          q = {alphaBits}, Δ = {Number(delta.toPrecision(4))}; {linkBits}-bit links; {bits(romBits)} of ROM
+          {alphaBits > 0 && `q = ${alphaBits}, offset ${Number(delta.toPrecision(4))}; `}
+          {linkBits}-bit links; {bits(romBits)} of ROM
         </li>
       </ul>
     </details>

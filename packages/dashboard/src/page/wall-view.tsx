@@ -14,6 +14,7 @@ const TIME_PARTS: readonly (readonly [label: string, colour: string, seconds: (h
   ["waiting", "var(--idle)", (host) => host.waitingSeconds],
 ];
 const RECENT_READINGS = 4;
+const byName = new Intl.Collator("en", { numeric: true }).compare;
 
 const hop = (us: number): string => wallTime(us / 1e6);
 
@@ -50,7 +51,7 @@ function Charts({ history }: { history: readonly Reading[] }): VNode {
   const charts = useMemo(() => {
     const common = {
       height: 130,
-      x: { label: "wall time", format: (seconds: number) => `${Number(seconds.toPrecision(3))} s` },
+      x: { label: "wall time", format: (seconds: number) => `${Number(seconds.toFixed(1))} s` },
     };
     const hops = (i: number): [number, number][] =>
       history.flatMap(({ seconds, hopUs }) => (hopUs ? [[seconds, hopUs[i]]] : []));
@@ -118,6 +119,7 @@ export function WallDetails(props: { run: RunSummary; live: Live; placement: rea
     for (const host of placement ?? []) counts.set(host, (counts.get(host) ?? 0) + 1);
     return counts;
   }, [placement]);
+  const hosts = wall.hosts.toSorted((a, b) => byName(a.name, b.name));
   const alive = wall.hosts.filter((host) => host.alive).length;
   return (
     <section class="card wall" aria-label="The cluster">
@@ -148,7 +150,7 @@ export function WallDetails(props: { run: RunSummary; live: Live; placement: rea
             </tr>
           </thead>
           <tbody>
-            {wall.hosts.map((host, i) => (
+            {hosts.map((host, i) => (
               <HostRow key={i} host={host} blocks={host.alive ? (blocks.get(host.name) ?? 0) : 0} />
             ))}
           </tbody>

@@ -6,8 +6,8 @@ const EXAMPLES: readonly (readonly [title: string, about: string, form: Form])[]
   ["RSA-1024", "A 17 × 17 array with free links, where the chain of adders sets the pace.", { bits: "1024" }],
   [
     "Find a bottleneck",
-    "The same array, with its results returning over one 10 Gb/s bus.",
-    { bits: "1024", feedback: "bus", linkLatency: "2ns", linkBandwidth: "10Gb/s" },
+    "Adder trees in the columns, with the results returning over one 10 Gb/s bus.",
+    { bits: "1024", topology: "tree", feedback: "bus", linkLatency: "2ns", linkBandwidth: "10Gb/s" },
   ],
 ];
 

@@ -103,7 +103,8 @@ export class Board {
     this.amend(entry, { status, error, hasRecord: entry.record !== undefined });
     if (!record) return;
     const { picture, live } = entry.details;
-    if (picture) entry.details = { ...entry.details, picture: { ...picture, chip: record.chip } };
+    if (picture?.chip.blocks.length === record.chip.blocks.length)
+      entry.details = { ...entry.details, picture: { ...picture, chip: record.chip } };
     this.takePulse(entry, finalPulse(record, live?.pulse));
   }
 

@@ -52,6 +52,7 @@ const field = z.object({ name: text, words: z.array(hex), moduli: z.nullable(z.a
 const sample = z.object({
   caseId: text,
   step: index,
+  slots: index,
   repeated: z.boolean(),
   lengthPs: figure,
   labels: z.array(text),
@@ -59,7 +60,7 @@ const sample = z.object({
     z.object({ stages: z.array(z.tuple([index, figure, figure])), endPs: figure, probes: z.record(text, index) }),
   ),
   probes: z.array(z.object({ link: text, readyPs: figure, arrivalPs: figure, fields: z.tuple([field], field) })),
-  transfers: z.array(z.tuple([index, figure, figure, figure])),
+  transfers: z.array(z.tuple([index, figure, figure])),
 });
 
 const pulse = z.object({

@@ -24,7 +24,7 @@ export function ArrayCanvas(props: Omit<Scene, "geometry"> & { theme: Theme; onS
     return () => observer.disconnect();
   }, []);
   const geometry = useMemo(
-    () => layOut(picture.chip.blocks, picture.wiring.routes, Math.max(200, width)),
+    () => layOut(picture.chip.blocks, picture.wiring.routes, Math.max(200, width), devicePixelRatio),
     [picture, width],
   );
   useEffect(() => {

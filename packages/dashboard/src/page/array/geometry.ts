@@ -11,8 +11,8 @@ export interface Course {
   /** From the sender to the receivers. A value in flight moves along it. */
   readonly trunk: readonly Point[];
   readonly branches: readonly (readonly Point[])[];
-  /** Whether it goes from a block straight into the next, and so can end in an arrow. */
-  readonly direct: boolean;
+  /** Each ends where the wire enters a block or a row, for an arrowhead. */
+  readonly entries: readonly (readonly Point[])[];
 }
 
 export interface Geometry {
@@ -31,11 +31,16 @@ export interface Geometry {
 const MARGIN = { left: 24, top: 18, edge: 3 };
 const LARGEST_PITCH = 150;
 // A single row of a hundred units would otherwise be a hairline.
-const LEAST_ROW_HEIGHT = 72;
+const LEAST_ROW_HEIGHT = 84;
 const LANE = { widest: 12, allLeast: 44, shareOfWidth: 0.1 };
 
 /** Places the blocks on a grid, a second array to the right of the first, and the long wires in lanes around them. */
-export function layOut(blocks: readonly BlockRecord[], routes: readonly Route[], width: number): Geometry {
+export function layOut(
+  blocks: readonly BlockRecord[],
+  routes: readonly Route[],
+  width: number,
+  pixelRatio = 1,
+): Geometry {
   const extent = (key: "row" | "column" | "array"): number =>
     blocks.reduce((most, block) => Math.max(most, block[key] + 1), 1);
   const [rows, columns, arrays] = [extent("row"), extent("column"), extent("array")];
@@ -53,9 +58,13 @@ export function layOut(blocks: readonly BlockRecord[], routes: readonly Route[],
   const laneOf = new Map(long.map((route, lane) => [route, lane]));
   const gutter = Math.min(LANE.widest * long.length, Math.max(LANE.allLeast, LANE.shareOfWidth * width));
   const spans = arrays * (columns + 0.5) - 0.5;
-  const pitchX = Math.min(LARGEST_PITCH, (width - MARGIN.left - MARGIN.edge - (rows > 1 ? gutter : 0)) / spans);
+  const fitting = Math.min(LARGEST_PITCH, (width - MARGIN.left - MARGIN.edge - (rows > 1 ? gutter : 0)) / spans);
+  // Small blocks that are not a whole number of pixels make moiré.
+  const snap = (size: number): number =>
+    fitting * pixelRatio >= 3 ? Math.max(1, Math.floor(size * pixelRatio)) / pixelRatio : size;
+  const pitchX = snap(fitting);
   const pitchY = rows === 1 ? Math.max(pitchX, LEAST_ROW_HEIGHT) : pitchX;
-  const gap = pitchX < 5 ? 0.12 * pitchX : 0.26 * pitchX;
+  const gap = snap((pitchX < 10 ? 0.16 : 0.27) * pitchX);
   const [halfX, halfY] = [(pitchX - gap) / 2, (pitchY - gap) / 2];
   const cells = blocks.map((_, block) => ({
     x: MARGIN.left + across(block) * pitchX + halfX,
@@ -95,15 +104,17 @@ export function layOut(blocks: readonly BlockRecord[], routes: readonly Route[],
     const [laneX, laneY] = [right + offset, bottom + offset];
     const senders = route.from.map((block) => cells[block]).sort((a, b) => a.x - b.x);
     const receivers = route.to.map((block) => cells[block]);
+    // In a single row, every lane's stubs leave the same blocks.
+    const shift = rows === 1 ? halfX * ((2 * (lane + 1)) / (long.length + 1) - 1) : 0;
     const stub = ({ x, y }: Cell): Point[] => [
-      [x, y + halfY],
-      [x, laneY],
+      [x + shift, y + halfY],
+      [x + shift, laneY],
     ];
     if (rows === 1) {
       const ends = [...new Set([...senders, ...receivers])].sort((a, b) => a.x - b.x);
       const [first, last] =
         senders.length === 1 && senders[0] === ends.at(-1) ? [senders[0], ends[0]] : [ends[0], ends[ends.length - 1]];
-      return { trunk: [...stub(first), ...stub(last).reverse()], branches: ends.slice(1, -1).map(stub), direct: false };
+      return { trunk: [...stub(first), ...stub(last).reverse()], branches: ends.slice(1, -1).map(stub), entries: [] };
     }
     const reach = new Map<number, number>();
     for (const { x, y } of receivers) reach.set(y, Math.min(x, reach.get(y) ?? x));
@@ -116,12 +127,15 @@ export function layOut(blocks: readonly BlockRecord[], routes: readonly Route[],
     return {
       trunk: [...stub(senders[0]), [laneX, laneY], ...top],
       branches: [...senders.slice(1).map(stub), ...others],
-      direct: false,
+      entries: [...reach.keys()].map((y): Point[] => [
+        [laneX, y],
+        [right, y],
+      ]),
     };
   };
 
   return {
-    width: right + (rows > 1 ? gutter : 0) + MARGIN.edge,
+    width: right + (rows > 1 ? Math.max(gutter, gap) : 0) + MARGIN.edge,
     height: bottom + gutter + MARGIN.edge,
     cells,
     cellWidth: 2 * halfX,
@@ -129,7 +143,7 @@ export function layOut(blocks: readonly BlockRecord[], routes: readonly Route[],
     pitch: [pitchX, pitchY],
     courses: routes.map((route) => {
       const lane = laneOf.get(route);
-      return lane === undefined ? { trunk: local(route), branches: [], direct: true } : around(route, lane);
+      return lane === undefined ? { trunk: local(route), branches: [], entries: [local(route)] } : around(route, lane);
     }),
   };
 }

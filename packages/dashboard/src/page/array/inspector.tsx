@@ -3,7 +3,7 @@ import type { BlockSample, Probe, Sample } from "@systole/study";
 import { chipTime, percent } from "@systole/study/charts";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { Choice, Figure } from "../widgets.tsx";
+import { Choice, Figure, Swatch } from "../widgets.tsx";
 import { psText, type Subject, stageColour, waitingPs } from "./measures.ts";
 
 type Radix = "hex" | "decimal";
@@ -45,8 +45,9 @@ function tablesOf({ probes }: BlockSample, sample: Sample): Column[][] {
 function Values({ columns, radix, nowPs }: { columns: readonly Column[]; radix: Radix; nowPs: number }): VNode {
   const [{ moduli, words }] = columns[0][1].fields;
   const others = [...new Set(columns.flatMap(([, { fields }]) => fields.slice(1).map(({ name }) => name)))];
+  const digits = moduli?.[0]?.length ?? 0;
   const show = (word: string | undefined, as = radix): string | undefined =>
-    word && (as === "hex" ? word : String(BigInt(word)));
+    word && (as === "hex" ? `0x${word.slice(2).padStart(digits - 2, "0")}` : String(BigInt(word)));
   const cells = (read: (probe: Probe) => string | undefined, kind: string): VNode[] =>
     columns.map((column) => (
       <td key={column[0]} data-value={`${column[0]} ${kind}`} class={knownPs(column) > nowPs ? "pending" : ""}>
@@ -102,17 +103,29 @@ function Values({ columns, radix, nowPs }: { columns: readonly Column[]; radix: 
 
 function Timeline({ block, sample, nowPs }: { block: BlockSample; sample: Sample; nowPs: number }): VNode {
   const share = (ps: number): string => `${(100 * ps) / (sample.lengthPs || 1)}%`;
+  const totals = new Map<number, number>();
+  for (const [label, startPs, donePs] of block.stages) totals.set(label, (totals.get(label) ?? 0) + donePs - startPs);
   return (
-    <div class="timeline" role="img" aria-label="When this block computes">
-      {block.stages.map(([label, startPs, donePs], i) => (
-        <i
-          key={i}
-          title={`${sample.labels[label]}: ${psText(startPs)} to ${psText(donePs)}`}
-          style={{ left: share(startPs), width: share(donePs - startPs), background: stageColour(label) }}
-        />
-      ))}
-      {Number.isFinite(nowPs) && <b style={{ left: share(nowPs) }} />}
-    </div>
+    <>
+      <div class="timeline" role="img" aria-label="When this block computes">
+        {block.stages.map(([label, startPs, donePs], i) => (
+          <i
+            key={i}
+            title={`${sample.labels[label]}: ${psText(startPs)} to ${psText(donePs)}`}
+            style={{ left: share(startPs), width: share(donePs - startPs), background: stageColour(label) }}
+          />
+        ))}
+        {Number.isFinite(nowPs) && <b style={{ left: share(nowPs) }} />}
+      </div>
+      <p class="stages muted">
+        {[...totals].map(([label, ps]) => (
+          <span key={label}>
+            <Swatch colour={stageColour(label)} />
+            {sample.labels[label]} {psText(ps)}
+          </span>
+        ))}
+      </p>
+    </>
   );
 }
 
@@ -171,9 +184,11 @@ export function Inspector(
       {sample && block ? (
         <>
           <Timeline {...{ block, sample, nowPs }} />
-          {tablesOf(block, sample).map((columns) => (
-            <Values key={columns[0][0]} {...{ columns, radix, nowPs }} />
-          ))}
+          <div class="tables">
+            {tablesOf(block, sample).map((columns) => (
+              <Values key={columns[0][0]} {...{ columns, radix, nowPs }} />
+            ))}
+          </div>
           <Estimate {...{ block, sample }} machine={picture.machine} />
           <p class="muted">
             {sample.probes.length === 0
@@ -181,6 +196,8 @@ export function Inspector(
               : "As the blocks recorded them in"}{" "}
             step {sample.step} of case <code>{sample.caseId}</code>
             {sample.repeated && ", which the hosts ran again when the dashboard joined"}.
+            {sample.slots > 1 &&
+              ` The step makes ${sample.slots} reductions in turn; the values are those of the first.`}
           </p>
         </>
       ) : (

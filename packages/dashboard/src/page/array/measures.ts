@@ -71,7 +71,7 @@ function scale(title: string, values: readonly number[], format: (value: number)
 function wavefront(sample: Sample, nowPs: number): Colouring {
   const busy = sample.labels.map((label, i) => [label, stageColour(i)] as const);
   const states = sample.blocks.map((block) => {
-    const stage = block.stages.find(([, startPs, donePs]) => startPs <= nowPs && nowPs < donePs);
+    const stage = block.stages.findLast(([, startPs, donePs]) => startPs <= nowPs && nowPs < donePs);
     if (stage) return busy[stage[0]];
     return nowPs < lastDonePs(block) ? STATES.waiting : nowPs < block.endPs ? STATES.done : STATES.ready;
   });

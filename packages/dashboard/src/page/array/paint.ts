@@ -19,14 +19,18 @@ type Ink = (colour: string) => string;
 
 const LABELLED_FROM_PX = 58;
 
-const WIRE_COLOURS = ["--wire", "#009e73", "#cc79a7"];
+const BUS_COLOURS = ["#cc79a7", "#1fae88"];
 
-/** The colour of each group of wires. Feedback has the one that it has in the critical path's chart. */
+/** The colour of each group of wires. Feedback and buses have those that they have in the critical path's chart. */
 export function wireColours({ wiring }: Picture): Map<string, string> {
-  const groups = [...new Set(wiring.routes.map(({ group }) => group))];
-  return new Map(
-    groups.map((group, i) => [group, group === "feedback" ? "--feedback" : WIRE_COLOURS[i % WIRE_COLOURS.length]]),
-  );
+  const colours = new Map<string, string>();
+  let buses = 0;
+  for (const { group, to } of wiring.routes) {
+    if (colours.has(group)) continue;
+    const other = (): string => (to.length > 1 ? BUS_COLOURS[buses++ % BUS_COLOURS.length] : "--wire");
+    colours.set(group, group === "feedback" ? "--feedback" : other());
+  }
+  return colours;
 }
 
 function trace(context: Context, line: readonly Point[]): void {
@@ -47,18 +51,21 @@ function traceArrow(context: Context, line: readonly Point[], size: number): voi
 function paintWires(context: Context, ink: Ink, { picture, geometry, critical }: Scene): void {
   const { courses, pitch, cellWidth } = geometry;
   const gap = pitch[0] - cellWidth;
-  const thickness = Math.max(0.6, Math.min(1.75, pitch[0] / 22));
-  const stroke = (routes: readonly number[], colour: string, width: number, withBranches: boolean): void => {
+  const thickness = picture.machine.rows === 1 ? 1.5 : Math.max(0.5, Math.min(1.75, pitch[0] / 22));
+  const stroke = (routes: readonly number[], colour: string, width: number, whole: boolean): void => {
     context.beginPath();
-    for (const { trunk, branches, direct } of routes.map((route) => courses[route])) {
-      trace(context, trunk);
-      if (direct && gap >= 12) traceArrow(context, trunk, Math.min(6, gap / 3));
-      if (withBranches) for (const branch of branches) trace(context, branch);
+    for (const { trunk, branches, entries } of routes.map((route) => courses[route])) {
+      for (const line of whole ? [trunk, ...branches] : [trunk]) trace(context, line);
+      if (gap >= 12)
+        for (const line of whole ? entries : entries.slice(0, 1)) traceArrow(context, line, Math.min(6, gap / 3));
     }
     Object.assign(context, { strokeStyle: ink(colour), lineWidth: width, lineJoin: "round" });
     context.stroke();
   };
   const { routes } = picture.wiring;
+  // Buses are told apart by colour, so there the critical path is a casing around them.
+  const cased = picture.machine.rows === 1;
+  if (cased) stroke([...critical.routes], "--text", thickness + 2.5, false);
   for (const [group, colour] of [...wireColours(picture)].reverse()) {
     stroke(
       [...routes.keys()].filter((route) => routes[route].group === group),
@@ -67,19 +74,22 @@ function paintWires(context: Context, ink: Ink, { picture, geometry, critical }:
       true,
     );
   }
-  stroke([...critical.routes], "--text", thickness + 1.25, false);
+  if (!cased) stroke([...critical.routes], "--text", thickness + 1.25, false);
 }
 
 function paintIndices(context: Context, ink: Ink, { picture, geometry }: Scene): void {
   const { cells, pitch, cellWidth, cellHeight } = geometry;
   const [across, down] = pitch.map((size) => 2 ** Math.max(0, Math.ceil(Math.log2(20 / size))));
-  Object.assign(context, { fillStyle: ink("--muted"), font: `11px ${ink("--font")}`, textBaseline: "middle" });
-  for (const [i, { array, row, column }] of picture.chip.blocks.entries()) {
+  Object.assign(context, { fillStyle: ink("--muted"), font: `11px ${ink("--font")}` });
+  for (const [i, { name, array, row, column }] of picture.chip.blocks.entries()) {
     const { x, y } = cells[i];
+    // Units are numbered as they are named: a Cox before the Rowers has no number.
+    const number = Number(/\d+$/.exec(name)?.[0]);
     context.textAlign = "center";
-    if (row === 0 && column % across === 0) context.fillText(String(column), x, y - cellHeight / 2 - 9);
+    if (row === 0 && number % across === 0) context.fillText(String(number), x, y - cellHeight / 2 - 9);
+    if (column > 0 || array > 0 || row % down > 0 || picture.machine.rows === 1) continue;
     context.textAlign = "right";
-    if (column === 0 && array === 0 && row % down === 0) context.fillText(String(row), x - cellWidth / 2 - 6, y);
+    context.fillText(String(row), x - cellWidth / 2 - 6, y);
   }
 }
 
@@ -88,28 +98,43 @@ function isDark(colour: string): boolean {
   return 0.299 * red + 0.587 * green + 0.114 * blue < 140;
 }
 
-function paintBlocks(context: Context, ink: Ink, { picture, geometry, colouring }: Scene): void {
+function paintLabel(context: Context, ink: Ink, { picture, geometry, colouring }: Scene, block: number): void {
   const { cells, cellWidth: width, cellHeight: height } = geometry;
-  for (const [i, { x, y }] of cells.entries()) {
-    const colour = ink(colouring?.colours[i] ?? "--idle");
+  const [{ x, y }, { name }] = [cells[block], picture.chip.blocks[block]];
+  Object.assign(context, { textAlign: "center", font: `11px ${ink("--font")}` });
+  if (width < LABELLED_FROM_PX) {
+    context.save();
+    context.translate(x, y + 5);
+    context.rotate(-Math.PI / 2);
+    context.fillText(name, 0, 0, height - 18);
+    context.restore();
+    return;
+  }
+  const text = colouring?.text(block) ?? "";
+  const fits = text !== "" && context.measureText(text).width < width - 4;
+  if (fits) context.fillText(text, x, y + 10);
+  context.font = `600 13px ${ink("--font")}`;
+  context.fillText(name, x, fits ? y - 7 : y, width - 8);
+}
+
+function isLabelled({ cellWidth, cellHeight }: Geometry): boolean {
+  return cellWidth >= 12 && cellHeight >= LABELLED_FROM_PX;
+}
+
+function paintBlocks(context: Context, ink: Ink, scene: Scene): void {
+  const { cells, cellWidth: width, cellHeight: height } = scene.geometry;
+  for (const [block, { x, y }] of cells.entries()) {
+    const colour = ink(scene.colouring?.colours[block] ?? "--idle");
     context.fillStyle = colour;
-    if (width < 12) {
-      context.fillRect(x - width / 2, y - height / 2, width, height);
-      continue;
+    if (width < 16) context.fillRect(x - width / 2, y - height / 2, width, height);
+    else {
+      context.beginPath();
+      context.roundRect(x - width / 2, y - height / 2, width, height, Math.min(7, width / 8));
+      context.fill();
     }
-    context.beginPath();
-    context.roundRect(x - width / 2, y - height / 2, width, height, Math.min(7, width / 8));
-    context.fill();
-    if (width < LABELLED_FROM_PX) continue;
-    Object.assign(context, {
-      fillStyle: isDark(colour) ? "#fff" : "#111",
-      textAlign: "center",
-      font: `600 13px ${ink("--font")}`,
-    });
-    context.fillText(picture.chip.blocks[i].name, x, y - 8, width - 8);
-    context.font = `11px ${ink("--font")}`;
-    const text = colouring?.text(i) ?? "";
-    if (context.measureText(text).width < width - 4) context.fillText(text, x, y + 10);
+    if (!isLabelled(scene.geometry)) continue;
+    context.fillStyle = isDark(colour) ? "#fff" : "#111";
+    paintLabel(context, ink, scene, block);
   }
 }
 
@@ -126,13 +151,12 @@ function paintMarks(context: Context, ink: Ink, { geometry, critical, selected, 
   const radius = Math.max(1.8, Math.min(4.5, width / 5));
   for (const block of critical.blocks) {
     const { x, y } = cells[block];
-    paintDot(context, [x, width < LABELLED_FROM_PX ? y : y - height / 2 + 9], radius, "#fff", "#000");
+    paintDot(context, [x, isLabelled(geometry) ? y - height / 2 + 8 : y], radius, "#fff", "#000");
   }
-  for (const [route, readyPs, departPs, arrivalPs] of moment?.sample.transfers ?? []) {
-    if (!moment || moment.nowPs < readyPs || moment.nowPs >= arrivalPs || moment.nowPs < departPs || !courses[route])
-      continue;
-    const place = along(courses[route].trunk, (moment.nowPs - departPs) / (arrivalPs - departPs));
-    paintDot(context, place, radius + 0.75, ink("--value"), ink("--paper"));
+  for (const [route, departPs, arrivalPs] of moment?.sample.transfers ?? []) {
+    const share = ((moment?.nowPs ?? 0) - departPs) / (arrivalPs - departPs);
+    if (!(share >= 0 && share < 1 && courses[route])) continue;
+    paintDot(context, along(courses[route].trunk, share), radius + 0.75, ink("--value"), ink("--paper"));
   }
   const { x, y } = cells[selected];
   for (const [colour, lineWidth] of [
@@ -156,6 +180,7 @@ export function paint(canvas: HTMLCanvasElement, scene: Scene): void {
   canvas.style.width = `${width / devicePixelRatio}px`;
   context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
   context.clearRect(0, 0, width, height);
+  context.textBaseline = "middle";
   const style = getComputedStyle(canvas);
   const known = new Map<string, string>();
   const ink: Ink = (colour) => {

@@ -68,10 +68,6 @@ export function ArrayPanel({ run, theme, ...subject }: Subject & { run: RunSumma
   const stepping = measure === "wavefront";
   const colours = useMemo(() => colouring(measure, subject, nowPs), [measure, picture, sample, placement, nowPs]);
   const moment = useMemo(() => (stepping && sample ? { sample, nowPs } : undefined), [stepping, sample, nowPs]);
-  const linksTakeTime = useMemo(
-    () => sample?.transfers.some(([, readyPs, , arrivalPs]) => arrivalPs > readyPs),
-    [sample],
-  );
   const move = (ps: number): void => {
     setMeasure("wavefront");
     setNowPs(ps);
@@ -100,7 +96,7 @@ export function ArrayPanel({ run, theme, ...subject }: Subject & { run: RunSumma
               <i class="wire critical" />
               critical path
             </span>
-            {moment && linksTakeTime && (
+            {moment && moment.sample.transfers.length > 0 && (
               <span>
                 <i class="dot" />
                 value in flight

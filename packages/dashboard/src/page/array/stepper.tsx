@@ -9,7 +9,7 @@ const PLAY_MS = 7000;
 function moments({ blocks, transfers, lengthPs }: Sample): number[] {
   const all = new Set([0, lengthPs]);
   for (const { stages } of blocks) for (const [, startPs, donePs] of stages) all.add(startPs).add(donePs);
-  for (const [, , departPs, arrivalPs] of transfers) all.add(departPs).add(arrivalPs);
+  for (const [, departPs, arrivalPs] of transfers) all.add(departPs).add(arrivalPs);
   return [...all].filter((ps) => ps <= lengthPs).sort((a, b) => a - b);
 }
 
@@ -74,7 +74,7 @@ export function Stepper(props: { sample: Sample; nowPs: number; active: boolean;
         onInput={(event) => go(event.currentTarget.valueAsNumber)}
         onKeyDown={onKeyDown}
       />
-      <span class="now">
+      <span class="now" title="From the operands until the last block has its next ones">
         <b>{psText(nowPs)}</b> of {psText(lengthPs)}
       </span>
     </div>

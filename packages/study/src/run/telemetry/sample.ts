@@ -28,9 +28,9 @@ export interface BlockSample {
 /** One step of one lane. Times are chip time since the step began. */
 export interface Sample {
   readonly caseId: string;
-  /** The case's place in the input, which `--wires` calls its lane. */
-  readonly position: number;
   readonly step: number;
+  /** The reductions that follow each other in the step. `probes` are of the first. */
+  readonly slots: number;
   /** The hosts ran the step a second time, for a dashboard that came too late for the first. */
   readonly repeated: boolean;
   readonly lengthPs: number;
@@ -38,16 +38,21 @@ export interface Sample {
   readonly blocks: readonly BlockSample[];
   /** Empty for a run whose values must stay secret. */
   readonly probes: readonly Probe[];
-  /** `route` is an index into `Wiring.routes`. A value queues from `readyPs` to `departPs`. */
-  readonly transfers: readonly (readonly [route: number, readyPs: number, departPs: number, arrivalPs: number])[];
+  /** Those that take time. `route` is an index into `Wiring.routes`. */
+  readonly transfers: readonly (readonly [route: number, departPs: number, arrivalPs: number])[];
 }
 
-/** The first step that is a multiplication; -1 if the first lane has none. */
+/**
+ * The first multiplication that all blocks begin together; -1 if the first lane has none. One that
+ * follows a conversion is a last resort, since blocks finish converting at different times.
+ */
 export function sampledStep({ job: { program, laneSteps } }: BatchView): number {
-  const step = program.schedule.findIndex(
-    (body) => program.bodies[body].phase === 0 && program.bodies[body].reductions.length > 0,
+  const isMultiplication = program.bodies.map(({ phase, reductions }) => phase === 0 && reductions.length > 0);
+  const steps = program.schedule.slice(0, laneSteps[0]);
+  const clean = steps.findIndex(
+    (body, step) => isMultiplication[body] && isMultiplication[steps[Math.max(0, step - 1)]],
   );
-  return step < laneSteps[0] ? step : -1;
+  return clean >= 0 ? clean : steps.findIndex((body) => isMultiplication[body]);
 }
 
 /** The moduli of a probe's words, if they are residues. A Montgomery probe whose name ends in B is in base b. */
@@ -81,11 +86,13 @@ export function takeSample(
   about: Pick<Sample, "caseId" | "repeated"> & { readonly secret: boolean },
 ): Sample {
   const { netlist } = batch;
-  const originPs = stages.reduce((least, { startPs }) => Math.min(least, startPs), Number.POSITIVE_INFINITY);
+  // Hosts report in any order, and the labels' order gives them their colours.
+  const inOrder = stages.toSorted((a, b) => a.startPs - b.startPs || a.component - b.component);
+  const originPs = inOrder[0].startPs;
   const labels: string[] = [];
   const fired = netlist.components.map((): [number, number, number][] => []);
   const endsPs = netlist.components.map(() => 0);
-  for (const { component, stage, startPs, donePs } of stages) {
+  for (const { component, stage, startPs, donePs } of inOrder) {
     const spec = netlist.components[component].stages[stage];
     const { label } = spec;
     if (!isSwitch(spec)) endsPs[component] = Math.max(endsPs[component], donePs - originPs);
@@ -101,8 +108,8 @@ export function takeSample(
   const routeOf = new Map(wiring.routes.map(({ name }, i) => [name, i]));
   return {
     caseId: about.caseId,
-    position: batch.positions[0],
     step: stages[0].step,
+    slots: stages.reduce((most, { slot }) => Math.max(most, slot + 1), 1),
     repeated: about.repeated,
     lengthPs: endsPs.reduce((most, ps) => Math.max(most, ps), 0),
     labels,
@@ -114,12 +121,12 @@ export function takeSample(
       ),
     })),
     probes: shown.map((event) => readProbe(batch, probed.get(event.link) ?? "", event, words(event, 0), originPs)),
-    transfers: links.flatMap(({ link, readyPs, arrivalPs }) => {
+    transfers: links.flatMap(({ link, arrivalPs }) => {
       const { wire } = netlist.links[link];
       const route = wire ? routeOf.get(wire.name) : undefined;
       if (!wire || route === undefined) return [];
       const departPs = arrivalPs - wire.latencyPs - wire.serialPs;
-      return [[route, readyPs - originPs, departPs - originPs, arrivalPs - originPs] as const];
+      return departPs < arrivalPs ? [[route, departPs - originPs, arrivalPs - originPs] as const] : [];
     }),
   };
 }
