@@ -9,7 +9,19 @@ import type { Picture, Pulse, RunRecord, Sample, Workload } from "@systole/study
  * in any other way; the broker and --attach come from the dashboard's own command line.
  */
 export const FORM_SETTINGS = [
-  ...["arch", "preset", "bits", "width", "blockChannels", "channels", "alphaBits", "delta", "rowers", "allowUnproven"],
+  ...[
+    "arch",
+    "preset",
+    "bits",
+    "width",
+    "blockChannels",
+    "channels",
+    "alphaBits",
+    "delta",
+    "rowers",
+    "closeBases",
+    "allowUnproven",
+  ],
   ...["topology", "feedback", "meshRouting", "linkLatency", "linkBandwidth", "clock", "schedule"],
   ...["hosts", "transport", "lanes", "frameLoss"],
 ] as const;

@@ -92,7 +92,13 @@ export function RunForm(props: { client: Client; form: Form; mayStart: boolean; 
       Object.assign(next, value === "pairing" ? { bits: "", exponentBits: "", mod: "" } : { lazy: "" });
     onChange(next);
   };
-  const field = ([name, label, initial]: Field): VNode => {
+  const implied = form.preset ? "the preset's" : undefined;
+  const defaults: Form = {
+    arch: implied,
+    bits: implied ?? (form.op === "pairing" ? "the curve's" : form.mod && "the modulus's"),
+  };
+  const field = ([name, label, usual]: Field): VNode => {
+    const initial = defaults[name] || usual;
     const choices = welcome?.choices[name];
     const common = {
       name,
@@ -128,7 +134,17 @@ export function RunForm(props: { client: Client; form: Form; mayStart: boolean; 
       </div>
     );
   };
-  const changed = [...MORE.map(([name]) => name), "allowUnproven" as const, "lazy" as const].filter(
+  const check = (name: FormName, label: string, on: string): VNode => (
+    <label class="check">
+      <input
+        type="checkbox"
+        checked={form[name] === on}
+        onChange={(event) => set(name, event.currentTarget.checked ? on : "")}
+      />
+      {label}
+    </label>
+  );
+  const changed = [...MORE.map(([name]) => name), "closeBases" as const, "lazy" as const].filter(
     (name) => form[name] && name !== "seed",
   ).length;
 
@@ -150,30 +166,16 @@ export function RunForm(props: { client: Client; form: Form; mayStart: boolean; 
         <summary>More settings{changed > 0 && ` (${changed} set)`}</summary>
         <fieldset class="fields" disabled={!mayStart} aria-label="More settings">
           {MORE.map(field)}
-          <label class="check">
-            <input
-              type="checkbox"
-              checked={form.allowUnproven === "true"}
-              onChange={(event) => set("allowUnproven", event.currentTarget.checked ? "true" : "")}
-            />
-            Allow unproven
-          </label>
-          {form.op === "pairing" && (
-            <label class="check">
-              <input
-                type="checkbox"
-                checked={form.lazy !== "false"}
-                onChange={(event) => set("lazy", event.currentTarget.checked ? "" : "false")}
-              />
-              Lazy reduction
-            </label>
-          )}
+          {check("closeBases", "Close bases", "true")}
+          {form.op === "pairing" && check("lazy", "No lazy reduction", "false")}
         </fieldset>
       </details>
       {plan && mayStart && (
         <div class={current ? "plan" : "plan stale"} aria-live="polite" aria-busy={!current}>
           {plan.machine && <Proof machine={plan.machine} />}
           {plan.error && <p class="error">{plan.error}</p>}
+          {(plan.machine?.proven === false || form.allowUnproven) &&
+            check("allowUnproven", "Run it although it is unproven", "true")}
           {plan.command && <Command text={plan.command} />}
         </div>
       )}

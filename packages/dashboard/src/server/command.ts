@@ -12,7 +12,8 @@ function chosen(names: readonly string[], values: Values): [name: string, value:
   const specs: Readonly<Record<string, SettingSpec | undefined>> = SETTINGS;
   return names.flatMap((name) => {
     const value = values[name];
-    return value === undefined || value === null || value === specs[name]?.initial ? [] : [[name, String(value)]];
+    const usual = name === "lazy" ? true : (specs[name]?.initial ?? false);
+    return value === undefined || value === null || value === usual ? [] : [[name, String(value)]];
   });
 }
 
@@ -20,7 +21,7 @@ function chosen(names: readonly string[], values: Values): [name: string, value:
 export function repeatOf(workload: Workload, settings: Partial<Settings>): { form?: Form; command?: string } {
   const seeded = workload.seed !== undefined && workload.op !== undefined;
   if (!seeded || workload.key !== undefined || settings.timing) return {};
-  const work = chosen(FORM_WORKLOAD, { ...workload, lazy: workload.lazy === false ? false : undefined });
+  const work = chosen(FORM_WORKLOAD, workload);
   const flags = [...chosen(["bits"], settings), ...work, ...chosen(SETTING_NAMES, { ...settings, bits: undefined })];
   const isSwitch = (name: string): boolean => typeof (settings as Values)[name] === "boolean";
   const words = flags.map(([name, value]) => {

@@ -60,7 +60,7 @@ const sample = z.object({
     z.object({ stages: z.array(z.tuple([index, figure, figure])), endPs: figure, probes: z.record(text, index) }),
   ),
   probes: z.array(z.object({ link: text, readyPs: figure, arrivalPs: figure, fields: z.tuple([field], field) })),
-  transfers: z.array(z.tuple([index, figure, figure])),
+  transfers: z.array(z.tuple([index, figure, figure, index, index])),
 });
 
 const pulse = z.object({

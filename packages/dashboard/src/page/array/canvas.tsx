@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import { useEffect, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { Theme } from "../theme.ts";
 import { blockAt, layOut, neighbour, type Point } from "./geometry.ts";
-import { paint, type Scene } from "./paint.ts";
+import { paintFigure, paintGround, type Scene } from "./paint.ts";
 
 const ARROWS: Readonly<Record<string, Point | undefined>> = {
   ArrowLeft: [-1, 0],
@@ -15,6 +15,7 @@ const ARROWS: Readonly<Record<string, Point | undefined>> = {
 export function ArrayCanvas(props: Omit<Scene, "geometry"> & { theme: Theme; onSelect(block: number): void }): VNode {
   const { picture, critical, colouring, selected, moment, theme, onSelect } = props;
   const frame = useRef<HTMLDivElement>(null);
+  const ground = useRef<HTMLCanvasElement>(null);
   const canvas = useRef<HTMLCanvasElement>(null);
   const [width, setWidth] = useState(0);
   const [hovered, setHovered] = useState(-1);
@@ -27,9 +28,12 @@ export function ArrayCanvas(props: Omit<Scene, "geometry"> & { theme: Theme; onS
     () => layOut(picture.chip.blocks, picture.wiring.routes, Math.max(200, width), devicePixelRatio),
     [picture, width],
   );
+  const scene = { picture, geometry, critical, colouring, selected, moment };
   useEffect(() => {
-    if (canvas.current && width > 0)
-      paint(canvas.current, { picture, geometry, critical, colouring, selected, moment });
+    if (ground.current && width > 0) paintGround(ground.current, scene);
+  }, [geometry, theme]);
+  useEffect(() => {
+    if (canvas.current && width > 0) paintFigure(canvas.current, scene);
   }, [geometry, colouring, selected, moment, theme]);
 
   const under = (event: MouseEvent): number => blockAt(geometry, [event.offsetX, event.offsetY]);
@@ -46,6 +50,7 @@ export function ArrayCanvas(props: Omit<Scene, "geometry"> & { theme: Theme; onS
   return (
     <div class="array" ref={frame}>
       <div>
+        <canvas ref={ground} class="ground" />
         {/* biome-ignore lint/a11y/noInteractiveElementToNoninteractiveRole: only this role makes a screen reader pass the arrow keys on */}
         <canvas
           ref={canvas}

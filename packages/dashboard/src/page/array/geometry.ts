@@ -8,11 +8,13 @@ export interface Cell {
 }
 
 export interface Course {
-  /** From the sender to the receivers. A value in flight moves along it. */
+  /** From the sender to the receivers. */
   readonly trunk: readonly Point[];
   readonly branches: readonly (readonly Point[])[];
   /** Each ends where the wire enters a block or a row, for an arrowhead. */
   readonly entries: readonly (readonly Point[])[];
+  /** On a bus around an array, the way from one block to another. Elsewhere every value takes the trunk. */
+  between?(from: Cell, to: Cell): readonly Point[];
 }
 
 export interface Geometry {
@@ -57,6 +59,8 @@ export function layOut(
     .sort((a, b) => blocks[b.from[0]].column - blocks[a.from[0]].column);
   const laneOf = new Map(long.map((route, lane) => [route, lane]));
   const gutter = Math.min(LANE.widest * long.length, Math.max(LANE.allLeast, LANE.shareOfWidth * width));
+  // A tree's branches also pass to the right of the last column.
+  const branching = routes.some((route) => isLocal(route) && Math.abs(down(route.to[0]) - down(route.from[0])) > 1);
   const spans = arrays * (columns + 0.5) - 0.5;
   const fitting = Math.min(LARGEST_PITCH, (width - MARGIN.left - MARGIN.edge - (rows > 1 ? gutter : 0)) / spans);
   // Small blocks that are not a whole number of pixels make moiré.
@@ -101,7 +105,7 @@ export function layOut(
 
   const around = (route: Route, lane: number): Course => {
     const offset = 2 + ((lane + 1) * (gutter - 2)) / long.length;
-    const [laneX, laneY] = [right + offset, bottom + offset];
+    const [laneX, laneY] = [right + (branching ? gap : 0) + offset, bottom + offset];
     const senders = route.from.map((block) => cells[block]).sort((a, b) => a.x - b.x);
     const receivers = route.to.map((block) => cells[block]);
     // In a single row, every lane's stubs leave the same blocks.
@@ -127,6 +131,7 @@ export function layOut(
     return {
       trunk: [...stub(senders[0]), [laneX, laneY], ...top],
       branches: [...senders.slice(1).map(stub), ...others],
+      between: (from, to) => [...stub(from), [laneX, laneY], [laneX, to.y], [to.x, to.y]],
       entries: [...reach.keys()].map((y): Point[] => [
         [laneX, y],
         [right, y],
@@ -135,7 +140,7 @@ export function layOut(
   };
 
   return {
-    width: right + (rows > 1 ? Math.max(gutter, gap) : 0) + MARGIN.edge,
+    width: right + (rows > 1 ? gutter + (branching ? gap : 0) : 0) + MARGIN.edge,
     height: bottom + gutter + MARGIN.edge,
     cells,
     cellWidth: 2 * halfX,
@@ -146,6 +151,17 @@ export function layOut(
       return lane === undefined ? { trunk: local(route), branches: [], entries: [local(route)] } : around(route, lane);
     }),
   };
+}
+
+/** The line that a value takes along a route, from one block to another. */
+export function wayOf(
+  { courses, cells }: Geometry,
+  route: number,
+  from: number,
+  to: number,
+): readonly Point[] | undefined {
+  const course: Course | undefined = courses[route];
+  return cells[from] && cells[to] ? (course?.between?.(cells[from], cells[to]) ?? course?.trunk) : undefined;
 }
 
 /** The block under a point, counting the gaps around it; -1 for none. */

@@ -1,6 +1,6 @@
 import type { Picture, Sample } from "@systole/study";
 import type { Critical } from "./critical.ts";
-import { along, type Geometry, type Point } from "./geometry.ts";
+import { along, type Geometry, type Point, wayOf } from "./geometry.ts";
 import type { Colouring } from "./measures.ts";
 
 export interface Scene {
@@ -13,6 +13,7 @@ export interface Scene {
   readonly moment: { readonly sample: Sample; readonly nowPs: number } | undefined;
 }
 
+type Lines = readonly (readonly Point[])[];
 type Context = CanvasRenderingContext2D;
 /** Turns a theme's variable into its colour, and leaves other colours alone. */
 type Ink = (colour: string) => string;
@@ -52,29 +53,33 @@ function paintWires(context: Context, ink: Ink, { picture, geometry, critical }:
   const { courses, pitch, cellWidth } = geometry;
   const gap = pitch[0] - cellWidth;
   const thickness = picture.machine.rows === 1 ? 1.5 : Math.max(0.5, Math.min(1.75, pitch[0] / 22));
-  const stroke = (routes: readonly number[], colour: string, width: number, whole: boolean): void => {
+  const stroke = (lines: Lines, arrows: Lines, colour: string, width: number): void => {
     context.beginPath();
-    for (const { trunk, branches, entries } of routes.map((route) => courses[route])) {
-      for (const line of whole ? [trunk, ...branches] : [trunk]) trace(context, line);
-      if (gap >= 12)
-        for (const line of whole ? entries : entries.slice(0, 1)) traceArrow(context, line, Math.min(6, gap / 3));
-    }
+    for (const line of lines) trace(context, line);
+    if (gap >= 12) for (const line of arrows) traceArrow(context, line, Math.min(6, gap / 3));
     Object.assign(context, { strokeStyle: ink(colour), lineWidth: width, lineJoin: "round" });
     context.stroke();
   };
-  const { routes } = picture.wiring;
+  const ways = critical.crossings.map((crossing) => wayOf(geometry, ...crossing) ?? []);
   // Buses are told apart by colour, so there the critical path is a casing around them.
   const cased = picture.machine.rows === 1;
-  if (cased) stroke([...critical.routes], "--text", thickness + 2.5, false);
+  if (cased) stroke(ways, [], "--text", thickness + 2.5);
   for (const [group, colour] of [...wireColours(picture)].reverse()) {
+    const own = courses.filter((_, route) => picture.wiring.routes[route].group === group);
     stroke(
-      [...routes.keys()].filter((route) => routes[route].group === group),
+      own.flatMap(({ trunk, branches }) => [trunk, ...branches]),
+      own.flatMap(({ entries }) => entries),
       colour,
       thickness,
-      true,
     );
   }
-  if (!cased) stroke([...critical.routes], "--text", thickness + 1.25, false);
+  if (!cased)
+    stroke(
+      ways,
+      ways.filter((_, i) => !courses[critical.crossings[i][0]].between),
+      "--text",
+      thickness + 1.25,
+    );
 }
 
 function paintIndices(context: Context, ink: Ink, { picture, geometry }: Scene): void {
@@ -147,16 +152,16 @@ function paintDot(context: Context, [x, y]: Point, radius: number, fill: string,
 }
 
 function paintMarks(context: Context, ink: Ink, { geometry, critical, selected, moment }: Scene): void {
-  const { cells, courses, cellWidth: width, cellHeight: height } = geometry;
+  const { cells, cellWidth: width, cellHeight: height } = geometry;
   const radius = Math.max(1.8, Math.min(4.5, width / 5));
   for (const block of critical.blocks) {
     const { x, y } = cells[block];
     paintDot(context, [x, isLabelled(geometry) ? y - height / 2 + 8 : y], radius, "#fff", "#000");
   }
-  for (const [route, departPs, arrivalPs] of moment?.sample.transfers ?? []) {
+  for (const [route, departPs, arrivalPs, from, to] of moment?.sample.transfers ?? []) {
     const share = ((moment?.nowPs ?? 0) - departPs) / (arrivalPs - departPs);
-    if (!(share >= 0 && share < 1 && courses[route])) continue;
-    paintDot(context, along(courses[route].trunk, share), radius + 0.75, ink("--value"), ink("--paper"));
+    const way = share >= 0 && share < 1 ? wayOf(geometry, route, from, to) : undefined;
+    if (way) paintDot(context, along(way, share), radius + 0.75, ink("--value"), ink("--paper"));
   }
   const { x, y } = cells[selected];
   for (const [colour, lineWidth] of [
@@ -170,7 +175,7 @@ function paintMarks(context: Context, ink: Ink, { geometry, critical, selected, 
   }
 }
 
-export function paint(canvas: HTMLCanvasElement, scene: Scene): void {
+function paint(canvas: HTMLCanvasElement, scene: Scene, layers: readonly (typeof paintMarks)[]): void {
   const context = canvas.getContext("2d");
   if (!context) return;
   const [width, height] = [scene.geometry.width, scene.geometry.height].map((size) =>
@@ -187,5 +192,14 @@ export function paint(canvas: HTMLCanvasElement, scene: Scene): void {
     if (!known.has(colour)) known.set(colour, colour.startsWith("--") ? style.getPropertyValue(colour).trim() : colour);
     return known.get(colour) ?? colour;
   };
-  for (const layer of [paintWires, paintIndices, paintBlocks, paintMarks]) layer(context, ink, scene);
+  for (const layer of layers) layer(context, ink, scene);
+}
+
+/** What stays the same while the wavefront moves. Thousands of thin lines are the slowest part to draw. */
+export function paintGround(canvas: HTMLCanvasElement, scene: Scene): void {
+  paint(canvas, scene, [paintWires, paintIndices]);
+}
+
+export function paintFigure(canvas: HTMLCanvasElement, scene: Scene): void {
+  paint(canvas, scene, [paintBlocks, paintMarks]);
 }

@@ -1,7 +1,7 @@
 import type { LinkEvent } from "@systole/cluster";
 import { hex } from "@systole/rns";
 import type { BatchView, ObservedEvents } from "../observer.ts";
-import { isSwitch, type Wiring } from "./wiring.ts";
+import { isSwitch, linkEnds, type Wiring } from "./wiring.ts";
 
 /** A link's value, as the block that wrote it recorded it. */
 export interface Probe {
@@ -38,8 +38,14 @@ export interface Sample {
   readonly blocks: readonly BlockSample[];
   /** Empty for a run whose values must stay secret. */
   readonly probes: readonly Probe[];
-  /** Those that take time. `route` is an index into `Wiring.routes`. */
-  readonly transfers: readonly (readonly [route: number, departPs: number, arrivalPs: number])[];
+  /** Those that take time. `route` is an index into `Wiring.routes`; `from` and `to` are two of its blocks. */
+  readonly transfers: readonly (readonly [
+    route: number,
+    departPs: number,
+    arrivalPs: number,
+    from: number,
+    to: number,
+  ])[];
 }
 
 /**
@@ -105,6 +111,7 @@ export function takeSample(
   const probed = new Map(named.map(([name, link]) => [link, name]));
   const shown = links.filter(({ link, slot }) => slot === 0 && probed.has(link));
   const probeOf = new Map(shown.map(({ link }, i) => [link, i]));
+  const ends = linkEnds(netlist);
   const routeOf = new Map(wiring.routes.map(({ name }, i) => [name, i]));
   return {
     caseId: about.caseId,
@@ -124,9 +131,10 @@ export function takeSample(
     transfers: links.flatMap(({ link, arrivalPs }) => {
       const { wire } = netlist.links[link];
       const route = wire ? routeOf.get(wire.name) : undefined;
-      if (!wire || route === undefined) return [];
+      const { from = [], to = [] } = ends.get(link) ?? {};
+      if (!wire || route === undefined || to.length === 0) return [];
       const departPs = arrivalPs - wire.latencyPs - wire.serialPs;
-      return departPs < arrivalPs ? [[route, departPs - originPs, arrivalPs - originPs] as const] : [];
+      return departPs < arrivalPs ? [[route, departPs - originPs, arrivalPs - originPs, from[0], to[0]] as const] : [];
     }),
   };
 }

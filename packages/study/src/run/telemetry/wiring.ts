@@ -28,8 +28,9 @@ function holders({ blocks, components }: Netlist): number[][] {
   return held;
 }
 
-export function describeWiring(netlist: Netlist): Wiring {
-  const { blocks, components, links } = netlist;
+/** For each link on a wire, the blocks that it really joins. One that only hands a value to a bus has no receivers. */
+export function linkEnds(netlist: Netlist): Map<number, { readonly from: number[]; readonly to: number[] }> {
+  const { components, links } = netlist;
   const held = holders(netlist);
   const readers = links.map((): number[] => []);
   for (const { id, stages } of components)
@@ -42,22 +43,36 @@ export function describeWiring(netlist: Netlist): Wiring {
       stages.every((stage) => isSwitch(stage) && stage.outputs.every((link) => links[link].wire)) &&
       new Set(stages.flatMap(({ outputs }) => outputs.flatMap(reach))).size > 1,
   );
-  const routes = new Map<string, { group: string; from: Set<number>; to: Set<number> }>();
-  const sentBits = blocks.map(() => 0);
+  const ends = new Map<number, { from: number[]; to: number[] }>();
   for (const { id, stages } of components) {
-    for (const { phase, inputs, outputs } of stages) {
-      for (const link of outputs.map((output) => links[output])) {
-        if (!link.wire) continue;
-        const senders = isBus[id] ? inputs.flatMap((input) => held[links[input].writer]) : held[id];
-        if (phase === 0 && !isBus[id]) sentBits[senders[0]] += linkBits(link);
-        const direct = readers[link.id].flatMap((reader) => (isBus[reader] ? [] : held[reader]));
-        const receivers = direct.filter((block) => isBus[id] || block !== senders[0]);
-        if (receivers.length === 0) continue;
-        const route = routes.get(link.wire.name) ?? { group: link.wire.group, from: new Set(), to: new Set() };
-        routes.set(link.wire.name, route);
-        for (const block of senders) route.from.add(block);
-        for (const block of receivers) route.to.add(block);
+    for (const { inputs, outputs } of stages) {
+      for (const link of outputs.filter((output) => links[output].wire)) {
+        const from = isBus[id] ? inputs.flatMap((input) => held[links[input].writer]) : held[id];
+        const direct = readers[link].flatMap((reader) => (isBus[reader] ? [] : held[reader]));
+        ends.set(link, { from, to: direct.filter((block) => isBus[id] || block !== from[0]) });
       }
+    }
+  }
+  return ends;
+}
+
+export function describeWiring(netlist: Netlist): Wiring {
+  const { blocks, components, links } = netlist;
+  const ends = linkEnds(netlist);
+  const routes = new Map<string, { group: string; from: Set<number>; to: Set<number> }>();
+  for (const [link, { from, to }] of ends) {
+    const { wire } = links[link];
+    if (!wire || to.length === 0) continue;
+    const route = routes.get(wire.name) ?? { group: wire.group, from: new Set(), to: new Set() };
+    routes.set(wire.name, route);
+    for (const block of from) route.from.add(block);
+    for (const block of to) route.to.add(block);
+  }
+  const sentBits = blocks.map(() => 0);
+  for (const { phase, outputs } of components.flatMap(({ stages }) => stages)) {
+    for (const link of phase === 0 ? outputs : []) {
+      const { from = [], to = [] } = ends.get(link) ?? {};
+      if (to.length > 0) for (const block of from) sentBits[block] += linkBits(links[link]) / from.length;
     }
   }
   return {
