@@ -21,6 +21,9 @@ const PROBE_NAMES: Readonly<Record<string, string | undefined>> = {
 };
 const FIELD_NAMES: Readonly<Record<string, string | undefined>> = { alpha: "α sum" };
 
+// More do not fit beside the array, and a tree's root has up to nine.
+const TABLE_COLUMNS = 3;
+
 function heading(name: string): string {
   return PROBE_NAMES[name] ?? name.replace(/^zIn(\d*)$/, "Z in $1").trim();
 }
@@ -39,7 +42,9 @@ function tablesOf({ probes }: BlockSample, sample: Sample): Column[][] {
     const key = `${name === "gamma"} ${moduli ?? words.length}`;
     tables.set(key, [...(tables.get(key) ?? []), [name, probe]]);
   }
-  return [...tables.values()];
+  return [...tables.values()].flatMap((columns) =>
+    columns.flatMap((_, i) => (i % TABLE_COLUMNS === 0 ? [columns.slice(i, i + TABLE_COLUMNS)] : [])),
+  );
 }
 
 function Values({ columns, radix, nowPs }: { columns: readonly Column[]; radix: Radix; nowPs: number }): VNode {
