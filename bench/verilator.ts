@@ -46,7 +46,12 @@ export async function prepareVerilator(bits: number, modulus: bigint, cacheFolde
   const machine = planMachine(machineOptions(readSettings({ bits })));
   requireProven(machine);
   const loaded = machine.load(modulus);
-  const behavioural = await buildModel(behaviouralModel(loaded), cacheFolder);
+  const design = behaviouralModel(loaded);
+  const behavioural = await buildModel(design, cacheFolder);
   const rtl = await buildModel({ top: "sor_multiplier", files: designFiles(loaded), flags: ["-Irtl"] }, cacheFolder);
-  return [model("exported RTL", rtl, loaded), model("behavioural model", behavioural, loaded)];
+  const models = [model("exported RTL", rtl, loaded), model("behavioural", behavioural, loaded)];
+  if (process.arch !== "x64") return models;
+  // WebAssembly has only 128-bit vectors. This one shows how much of a gap is their width.
+  const narrow = { ...design, flags: [...design.flags, "-CFLAGS", "-mprefer-vector-width=128"] };
+  return [...models, model("behavioural, 128-bit vectors", await buildModel(narrow, cacheFolder), loaded)];
 }

@@ -59,6 +59,11 @@ describe("plan", () => {
     expect(machine.kongBound).toBeCloseTo(bound, 2);
   });
 
+  test("offers the Δ that proves kong-1024 on the same hardware", async () => {
+    const [, delta] = /proven with --delta (\S+)\.$/.exec((await record("plan --preset kong-1024")).remedy);
+    expect((await record(`plan --preset kong-1024 --delta ${delta}`)).machine.proven).toBe(true);
+  });
+
   test("says why no design exists, and names one that does", async () => {
     const { status, stdout } = await systole("plan --bits 1024 --width 10");
     expect([status, /BROKEN/.test(stdout)]).toEqual([0, true]);

@@ -59,7 +59,7 @@ function families(width: number): Family[] {
  * q and Δ that prove these moduli. Δ = 1/2 comes first, since adding it sets a single bit;
  * failing that, the smallest Δ that covers the error. Either way q is as small as it can be.
  */
-function solveEstimate(moduli: bigint[], request: SorRequest): SorDesign | undefined {
+export function solveEstimate(moduli: readonly bigint[], request: SorRequest): SorDesign | undefined {
   const { bits, width } = request;
   const range = product(moduli);
   const needed = largestReduced(moduli, bits, request.demand ?? ONE_PRODUCT);

@@ -49,6 +49,7 @@ export function describeTally({ checked, wrong, skipped, failures }: Tally): str
 }
 
 function chipLines({
+  bitsMoved,
   multiplyNs,
   stepNs,
   operationNs,
@@ -64,13 +65,12 @@ function chipLines({
   );
   const use = blocks.reduce((sum, block) => sum + block.utilisation, 0) / blocks.length;
   const busiest = links.reduce((a, b) => ((b.busyNs - a.busyNs || b.bits - a.bits) > 0 ? b : a), links[0]);
-  const moved = links.reduce((sum, link) => sum + link.bits, 0);
   return [
     `modelled: multiplication ${chipTime(multiplyNs)}, step ${chipTime(stepNs)}, slowest operation ${chipTime(operationNs)} (${plural(operationSteps, "step")})`,
     `critical path: ${[`compute ${chipTime(criticalPath.computeNs)}`, ...parts].join(" + ")}`,
     `blocks busy ${percent(use)}` +
       (busiest
-        ? `; ${plural(links.length, "link")} move ${bits(moved)} an operation; busiest ${busiest.name}, ${percent(busiest.utilisation)}`
+        ? `; ${bits(bitsMoved)} moved in each multiplication, over ${plural(links.length, "link")}; busiest ${busiest.name}, ${percent(busiest.utilisation)}`
         : ""),
   ];
 }

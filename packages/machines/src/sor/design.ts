@@ -5,6 +5,7 @@ import {
   type SorDesign,
   searchSor,
   smallestProvenSor,
+  solveEstimate,
 } from "@systole/rns";
 import type { MachineOptions } from "../machine.ts";
 import { presetModuli, SOR_PRESETS } from "./presets.ts";
@@ -34,7 +35,11 @@ export function chooseDesign(options: Options): { readonly design: SorDesign; re
 }
 
 /** The proven design closest to an unproven one: the same width if any will do, else the next. */
-export function nearestProven({ bits, width }: SorDesign, blockChannels: number, options: Options): string {
+export function nearestProven(
+  { bits, width, moduli, alphaBits }: SorDesign,
+  blockChannels: number,
+  options: Options,
+): string {
   const request = { bits, width, blockChannels, demand: options.demand };
   const nearestWidth = smallestProvenSor(request) ? width : narrowestProvenWidth(request);
   const design = nearestWidth && smallestProvenSor({ ...request, width: nearestWidth });
@@ -42,5 +47,7 @@ export function nearestProven({ bits, width }: SorDesign, blockChannels: number,
   const why =
     nearestWidth === width ? "" : `The search finds too few coprime moduli close to 2^${width} for ${bits} bits. `;
   const flags = `--bits ${bits} --width ${design.width} --block-channels ${blockChannels}`;
-  return `${why}The nearest proven design is ${flags} (${design.moduli.length} channels, q = ${design.alphaBits}, Δ = ${design.delta}).`;
+  const nearest = `${why}The nearest proven design is ${flags} (${design.moduli.length} channels, q = ${design.alphaBits}, Δ = ${design.delta}).`;
+  const retuned = solveEstimate(moduli, { ...request, alphaBits });
+  return retuned ? `${nearest} This one is proven with --delta ${retuned.delta}.` : nearest;
 }

@@ -1,0 +1,91 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { fileURLToPath } from "node:url";
+import { EmbeddedBroker, hostFlags, place, subjects } from "@systole/cluster";
+import { connectNats, frameHeaderBytes, type Transport } from "@systole/fabric";
+import { planeBytes } from "@systole/kernel";
+import { linkWords, type Netlist } from "@systole/machines";
+import type { BareBlock, BareOrders } from "./bare-host.ts";
+
+const TIMEOUT_MS = 600_000;
+
+/** The chain's links, on the hosts and subjects that Systole would use. */
+function blocksByHost(netlist: Netlist, hosts: number, lanes: number): BareBlock[][] {
+  const { hostOfBlock } = place(netlist, hosts, false);
+  const subject = (link: number): string => subjects.link("0123456789abcdef", 1, netlist.links[link].name);
+  const results = netlist.blocks.flatMap(({ probes }) => probes.result ?? []);
+  const byHost = Array.from({ length: hosts }, (): BareBlock[] => []);
+  for (const [i, { row, probes }] of netlist.blocks.entries()) {
+    const output = probes.result ?? probes.z;
+    byHost[hostOfBlock[i]].push({
+      zIn: probes.zIn === undefined ? undefined : subject(probes.zIn),
+      operands: subject(results[row]),
+      output: subject(output),
+      bytes: frameHeaderBytes(1) + linkWords(netlist.links[output]) * planeBytes(lanes, netlist.wordBytes),
+    });
+  }
+  return byHost;
+}
+
+function collect(transport: Transport, subject: string, count: number): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => reject(new Error(`The bare hosts never sent ${subject}.`)), TIMEOUT_MS).unref();
+    transport.subscribe(subject, () => {
+      if (--count > 0) return;
+      clearTimeout(timer);
+      resolve();
+    });
+  });
+}
+
+export interface FloorWork {
+  readonly netlist: Netlist;
+  readonly hosts: number;
+  readonly lanes: number;
+  /** All in flight at once. */
+  readonly batches: number;
+  readonly steps: number;
+}
+
+/** Sends a run's frames with no arithmetic. `startSeconds` runs from the broker's start to the last subscription. */
+export async function runFloor({
+  netlist,
+  hosts,
+  lanes,
+  batches,
+  steps,
+}: FloorWork): Promise<{ startSeconds: number; runSeconds: number }> {
+  const blocks = blocksByHost(netlist, hosts, lanes);
+  const startMs = performance.now();
+  const broker = await EmbeddedBroker.start();
+  const transport = await connectNats(broker.address, "bench");
+  const ready = collect(transport, "bench.ready", hosts);
+  const children = blocks.map((own) => {
+    const script = fileURLToPath(new URL("bare-host.cjs", import.meta.url));
+    const child = spawn(process.execPath, [...hostFlags(hosts), script], {
+      stdio: ["pipe", "ignore", "inherit"],
+      detached: true,
+    });
+    const orders: BareOrders = {
+      servers: [...broker.address.servers],
+      token: broker.address.token,
+      blocks: own,
+      batches,
+      steps,
+    };
+    child.stdin.write(`${JSON.stringify(orders)}\n`);
+    return { child, ended: once(child, "close") };
+  });
+  try {
+    await ready;
+    const readyMs = performance.now();
+    const finished = collect(transport, "bench.finished", hosts);
+    transport.publish("bench.go", new Uint8Array());
+    await finished;
+    return { startSeconds: (readyMs - startMs) / 1000, runSeconds: (performance.now() - readyMs) / 1000 };
+  } finally {
+    for (const { child } of children) child.kill("SIGKILL");
+    await Promise.all([...children.map(({ ended }) => ended), transport.close()]);
+    await broker.close();
+  }
+}
