@@ -11,6 +11,10 @@ import { root, scratch, start, systole } from "../support/cli.ts";
 vi.setConfig({ testTimeout: 900_000, hookTimeout: 300_000 });
 const patiently = { timeout: 180_000, interval: 1000 };
 
+// The delay keeps a run going for seconds on any machine, so that Docker has time to disturb it.
+const POW = "stress --bits 1024 --count 4 --exponent-bits 160 --link-delay 1ms --checkpoint-steps 16 --wait 120s";
+const WATCHED = "--json --log-level debug";
+
 const run = (file, args, options = {}) => promisify(execFile)(file, args, { maxBuffer: 1 << 26, ...options });
 const docker = async (...args) => (await run("docker", args)).stdout.trim();
 
@@ -66,9 +70,8 @@ test("compose.yaml in a fresh clone: verified work, the dashboard, scaling, and 
   expect((await systole(`mul 2 3 --mod 5 --attach --nats ${broker}`)).stderr).toContain("Authorization Violation");
 
   await compose("up --detach --no-deps --scale block=12 block");
-  const work = "stress --config /var/lib/systole/cluster.json --bits 1024 --count 4 --exponent-bits 200 --hosts 12";
-  const flags = "--checkpoint-steps 32 --wait 120s --json --log-level debug";
-  const child = spawn(file, [...prefix, ...`run --rm -T --no-deps workload ${work} ${flags}`.split(" ")], options);
+  const work = `${POW} ${WATCHED} --hosts 12 --config /var/lib/systole/cluster.json`;
+  const child = spawn(file, [...prefix, ...`run --rm -T --no-deps workload ${work}`.split(" ")], options);
   const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"]) child[name].on("data", (chunk) => (output[name] += chunk));
   const closed = once(child, "close");
@@ -111,8 +114,7 @@ test("systole up and down from an installed package", async () => {
   expect(JSON.parse(printed.stdout)).toMatchObject({ checked: 64, wrong: 0, machine: { bits: 1024 } });
 
   const [broker] = await containers(project, "nats");
-  const pow = "stress --bits 1024 --count 4 --exponent-bits 600 --hosts 3 --wait 120s --json --log-level debug";
-  const work = start([...pow.split(" "), "--config", config]);
+  const work = start([...`${POW} ${WATCHED} --hosts 3`.split(" "), "--config", config]);
   await work.waitFor(/"percent":[1-9]0/);
   await docker("restart", broker.Id);
   const { checked, wrong, cluster } = JSON.parse((await work.done).stdout);
