@@ -63,6 +63,10 @@ export interface RunSummary {
   readonly hasRecord: boolean;
 }
 
+export function isLive({ status }: RunSummary): boolean {
+  return status === "starting" || status === "running";
+}
+
 export interface Reading {
   readonly seconds: number;
   readonly multiplicationsPerSecond: number;

@@ -1,9 +1,8 @@
 import type { VNode } from "preact";
 import { useEffect } from "preact/hooks";
-import type { Form, FormName } from "../protocol.ts";
+import { type Form, type FormName, isLive } from "../protocol.ts";
 import type { Client } from "./client.ts";
 import { Proof } from "./proof.tsx";
-import { isLive } from "./run-names.ts";
 import { Command } from "./widgets.tsx";
 
 /** `initial` is what the CLI does without the flag. */

@@ -1,7 +1,8 @@
 import { percent } from "@systole/study/charts";
 import type { VNode } from "preact";
+import { isLive } from "../protocol.ts";
 import type { Client } from "./client.ts";
-import { isLive, machineName, outcome, wiringName, workName } from "./run-names.ts";
+import { machineName, outcome, wiringName, workName } from "./run-names.ts";
 
 export function RunList({ client }: { client: Client }): VNode | null {
   const { runs, shown } = client.state;

@@ -1,10 +1,6 @@
 import { count } from "@systole/study/charts";
 import type { RunSummary } from "../protocol.ts";
 
-export function isLive({ status }: RunSummary): boolean {
-  return status === "starting" || status === "running";
-}
-
 export function machineName({ machine }: RunSummary): string {
   if (!machine) return "No machine yet";
   return `${machine.bits}-bit ${machine.preset ?? machine.arch}, ${machine.rows} × ${machine.columns}`;

@@ -2,8 +2,7 @@ import type { HostRecord } from "@systole/study";
 import { bytes, count, lineChart, percent, plural, wallTime } from "@systole/study/charts";
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import type { Reading, RunDetails, RunSummary } from "../protocol.ts";
-import { isLive } from "./run-names.ts";
+import { isLive, type Reading, type RunDetails, type RunSummary } from "../protocol.ts";
 import { Chart, Figure, Swatch } from "./widgets.tsx";
 
 type Live = NonNullable<RunDetails["live"]>;

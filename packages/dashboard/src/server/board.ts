@@ -1,5 +1,5 @@
 import type { Pulse, RunRecord, Telemetry } from "@systole/study";
-import type { RunDetails, RunSummary } from "../protocol.ts";
+import { isLive, type RunDetails, type RunSummary } from "../protocol.ts";
 import { repeatOf } from "./command.ts";
 import { History } from "./history.ts";
 
@@ -11,10 +11,6 @@ export interface Entry {
   details: RunDetails;
   record?: RunRecord | undefined;
   readonly history: History;
-}
-
-export function isLive({ status }: RunSummary): boolean {
-  return status === "starting" || status === "running";
 }
 
 function finalPulse(record: RunRecord, last: Pulse | undefined): Pulse {

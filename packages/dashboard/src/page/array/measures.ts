@@ -117,7 +117,11 @@ export function colouring(
   if (!sample) return undefined;
   if (measure === "wavefront") return wavefront(sample, nowPs);
   if (measure === "waiting")
-    return scale("Chip time spent waiting for inputs in one multiplication", sample.blocks.map(waitingPs), psText);
+    return scale(
+      `Chip time spent waiting for inputs in ${sample.slots > 1 ? `a step of ${sample.slots} reductions` : "one multiplication"}`,
+      sample.blocks.map(waitingPs),
+      psText,
+    );
   const resultPs = sample.blocks.reduce((most, block) => Math.max(most, lastDonePs(block)), 0);
   const delays = sample.blocks.map(({ endPs }) => Math.max(0, endPs - resultPs));
   return scale("Chip time from the result until the block has its next operands", delays, psText);

@@ -1,8 +1,7 @@
 import { HEAT_COLOURS } from "@systole/study/charts";
 import type { VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
-import type { RunSummary } from "../../protocol.ts";
-import { isLive } from "../run-names.ts";
+import { isLive, type RunSummary } from "../../protocol.ts";
 import type { Theme } from "../theme.ts";
 import { Choice, Swatch } from "../widgets.tsx";
 import { ArrayCanvas } from "./canvas.tsx";
