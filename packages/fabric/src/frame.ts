@@ -7,16 +7,17 @@
 //   12  u32  link
 //   16  u32  step
 //   20  u32  check of the rest of the header
-//   24  f64  wall time at which it was sent, in ms on the coordinator's clock
+//   24  f64  wall time at which it was sent, in ms on the coordinator's clock; 0 if not timed
 //   32  f64  for each slot, the chip time at which the value arrives, in whole ps
 //    …       for each slot, the link's planes
 //
 // The planes have no checksum, like a real wire: a flipped bit must reach the answer.
 
+import type { Room } from "./transport.ts";
+
 const FRAME_MAGIC = 0x0153;
 const FIXED_BYTES = 32;
 const CHECK_AT = 20;
-const SLAB_BYTES = 1 << 18;
 
 export interface FrameHeader {
   epoch: number;
@@ -41,36 +42,18 @@ function check(view: DataView, start: number, slots: number): number {
   return hash >>> 0;
 }
 
-/** Cuts frames from slabs, since a buffer of its own for each costs more than filling it. */
-export class FrameEncoder {
-  private slab = new Uint8Array(0);
-  private view = new DataView(this.slab.buffer);
-  private used = 0;
-
-  encode(header: FrameHeader, planes: Uint8Array): Uint8Array {
-    const { slots } = header;
-    const length = frameHeaderBytes(slots) + planes.length;
-    if (this.used + length > this.slab.length) {
-      // Sized by the frame, so that a host with one small link stays small.
-      const { buffer } = Buffer.allocUnsafeSlow(Math.max(length, Math.min(SLAB_BYTES, 64 * length)));
-      this.slab = new Uint8Array(buffer);
-      this.view = new DataView(buffer);
-      this.used = 0;
-    }
-    const { view, used: at } = this;
-    view.setUint16(at, FRAME_MAGIC, true);
-    view.setUint16(at + 2, slots, true);
-    view.setUint32(at + 4, header.epoch, true);
-    view.setUint32(at + 8, header.batch, true);
-    view.setUint32(at + 12, header.link, true);
-    view.setUint32(at + 16, header.step, true);
-    view.setFloat64(at + 24, header.sentMs, true);
-    for (let slot = 0; slot < slots; slot++) view.setFloat64(at + FIXED_BYTES + 8 * slot, header.stampsPs[slot], true);
-    view.setUint32(at + CHECK_AT, check(view, at, slots), true);
-    this.slab.set(planes, at + frameHeaderBytes(slots));
-    this.used += length;
-    return this.slab.subarray(at, at + length);
-  }
+export function encodeFrame({ bytes, view, at }: Room, header: FrameHeader, planes: Uint8Array): void {
+  const { slots } = header;
+  view.setUint16(at, FRAME_MAGIC, true);
+  view.setUint16(at + 2, slots, true);
+  view.setUint32(at + 4, header.epoch, true);
+  view.setUint32(at + 8, header.batch, true);
+  view.setUint32(at + 12, header.link, true);
+  view.setUint32(at + 16, header.step, true);
+  view.setFloat64(at + 24, header.sentMs, true);
+  for (let slot = 0; slot < slots; slot++) view.setFloat64(at + FIXED_BYTES + 8 * slot, header.stampsPs[slot], true);
+  view.setUint32(at + CHECK_AT, check(view, at, slots), true);
+  bytes.set(planes, at + frameHeaderBytes(slots));
 }
 
 /** Reuses one header, and one view for all the frames of a socket read. */
@@ -82,8 +65,9 @@ export class FrameDecoder {
   /** Fills `header` and returns the planes; undefined if `data` is not a frame of this version. */
   decode(data: Uint8Array): Uint8Array | undefined {
     if (data.length < FIXED_BYTES) return undefined;
-    if (data.buffer !== this.buffer) {
-      this.buffer = data.buffer;
+    const { buffer } = data;
+    if (buffer !== this.buffer) {
+      this.buffer = buffer;
       this.view = new DataView(this.buffer);
     }
     const { view, header } = this;

@@ -1,4 +1,4 @@
-import type { Transport } from "./transport.ts";
+import { createRoom, type Room, type Transport } from "./transport.ts";
 
 type Handler = (data: Uint8Array) => void;
 
@@ -66,6 +66,12 @@ export class MemoryConnection implements Transport {
 
   publish(subject: string, data: Uint8Array): void {
     if (this.online) this.broker.publish(subject, data);
+  }
+
+  reserve(subject: string, length: number): Room {
+    const room = createRoom(length);
+    this.publish(subject, room.bytes);
+    return room;
   }
 
   subscribe(subject: string, handler: Handler): () => void {

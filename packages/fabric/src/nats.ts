@@ -2,7 +2,8 @@ import { connect, type NatsConnection, type NodeConnectionOptions } from "@nats-
 import { BrokerUnreachable, ClusterError, messageOf } from "./errors.ts";
 import { describeAddress, type NatsAddress } from "./nats-address.ts";
 import { securityOptions } from "./nats-security.ts";
-import type { Transport } from "./transport.ts";
+import { NatsWriter } from "./nats-writer.ts";
+import type { Room, Transport } from "./transport.ts";
 
 const CLOSE_TIMEOUT_MS = 500;
 
@@ -40,11 +41,13 @@ class NatsTransport implements Transport {
   disconnects = 0;
   private readonly connection: NatsConnection;
   private readonly detour: Detour;
+  private readonly writer: NatsWriter;
   private announcedPayload = 0;
 
   constructor(connection: NatsConnection, address: NatsAddress, detour: Detour, listener?: ConnectionListener) {
     this.detour = detour;
     this.connection = connection;
+    this.writer = new NatsWriter(connection);
     this.name = `the broker at ${describeAddress(address)}`;
     void this.watch(listener);
   }
@@ -59,7 +62,12 @@ class NatsTransport implements Transport {
   }
 
   publish(subject: string, data: Uint8Array): void {
+    this.writer.flush();
     if (!this.connection.isClosed()) this.connection.publish(subject, data);
+  }
+
+  reserve(subject: string, length: number): Room {
+    return this.writer.reserve(subject, length);
   }
 
   subscribe(subject: string, handler: (data: Uint8Array) => void): () => void {

@@ -1,3 +1,15 @@
+/** Where to write a message: from index `at` of a buffer that may hold others. */
+export interface Room {
+  readonly bytes: Uint8Array;
+  readonly view: DataView;
+  at: number;
+}
+
+export function createRoom(length: number): Room {
+  const { buffer, byteOffset } = Buffer.allocUnsafe(length);
+  return { bytes: new Uint8Array(buffer, byteOffset, length), view: new DataView(buffer, byteOffset, length), at: 0 };
+}
+
 /** Publish and subscribe with core NATS's promises: at most once, and in order from one sender. */
 export interface Transport {
   /** The broker, as messages name it. Never holds a secret. */
@@ -9,6 +21,8 @@ export interface Transport {
   readonly disconnects: number;
   /** `data` must stay unchanged afterwards. */
   publish(subject: string, data: Uint8Array): void;
+  /** Publishes a message that the caller writes into the room before it does anything else. */
+  reserve(subject: string, length: number): Room;
   /** Returns the function that unsubscribes. */
   subscribe(subject: string, handler: (data: Uint8Array) => void): () => void;
   /** Drops the connection and dials again, to get away from a server that has frozen. */

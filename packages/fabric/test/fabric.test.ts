@@ -2,9 +2,10 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import {
+  createRoom,
   describeAddress,
+  encodeFrame,
   FrameDecoder,
-  FrameEncoder,
   frameHeaderBytes,
   MemoryBroker,
   Messenger,
@@ -12,6 +13,11 @@ import {
 } from "../src/index.ts";
 
 describe("frames", () => {
+  const encode = (header, planes) => {
+    const room = { ...createRoom(3 + frameHeaderBytes(header.slots) + planes.length), at: 3 };
+    encodeFrame(room, header, planes);
+    return room.bytes.subarray(3);
+  };
   const u32 = fc.integer({ min: 0, max: 2 ** 32 - 1 });
   const headers = fc
     .record({
@@ -24,26 +30,22 @@ describe("frames", () => {
     })
     .map((header) => ({ ...header, slots: header.stampsPs.length }));
 
-  test("come back as they were sent, and stay so while later ones are encoded", () => {
+  test("come back as they were sent", () => {
     fc.assert(
-      fc.property(
-        fc.array(fc.tuple(headers, fc.uint8Array({ maxLength: 300 })), { maxLength: 200, size: "max" }),
-        (frames) => {
-          const encoder = new FrameEncoder();
-          const encoded = frames.map(([header, planes]) => encoder.encode(header, planes));
-          for (const [i, [header, planes]] of frames.entries()) {
-            const decoder = new FrameDecoder();
-            expect(decoder.decode(encoded[i])).toEqual(planes);
-            expect(decoder.header).toEqual(header);
-          }
-        },
-      ),
+      fc.property(fc.array(fc.tuple(headers, fc.uint8Array({ maxLength: 300 })), { maxLength: 20 }), (frames) => {
+        const encoded = frames.map(([header, planes]) => encode(header, planes));
+        for (const [i, [header, planes]] of frames.entries()) {
+          const decoder = new FrameDecoder();
+          expect(decoder.decode(encoded[i])).toEqual(planes);
+          expect(decoder.header).toEqual(header);
+        }
+      }),
       { seed: 3, numRuns: 10 },
     );
   });
 
   test("are refused with any bit of the header flipped, or with the header cut short", () => {
-    const frame = new FrameEncoder().encode(
+    const frame = encode(
       { epoch: 1, batch: 2, link: 3, step: 4, slots: 2, sentMs: 5, stampsPs: [6, 7] },
       new Uint8Array(32),
     );

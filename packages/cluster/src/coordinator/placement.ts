@@ -34,8 +34,14 @@ export function place(netlist: Netlist, hosts: number, direct: boolean): Placeme
   );
   const hostOfBlock = blocks.map(() => 0);
   const hostsOf = components.map(() => new Set<number>());
+  // A column that is cut in two adds a trip through the broker to every step, which costs more
+  // than an uneven share does once each host has a few columns.
+  const columns = new Set(blocks.map(({ column }) => column)).size;
+  const whole = direct && columns >= 4 * hosts && blocks[order[blocks.length - 1]].column === columns - 1;
   for (const [position, block] of order.entries()) {
-    hostOfBlock[block] = Math.floor((position * hosts) / blocks.length);
+    hostOfBlock[block] = Math.floor(
+      whole ? (blocks[block].column * hosts) / columns : (position * hosts) / blocks.length,
+    );
     for (const component of blocks[block].components) hostsOf[component].add(hostOfBlock[block]);
   }
   const parts = Array.from({ length: hosts }, () => ({ components: [] as HostedComponent[], routes: [] as Route[] }));

@@ -1,4 +1,4 @@
-import type { Scope } from "@systole/kernel";
+import type { Arena, Scope } from "@systole/kernel";
 import type { Behaviour, Clock, RegisterFile, Stage } from "@systole/machines";
 import type { HostedComponent, Route } from "../protocol.ts";
 
@@ -13,11 +13,18 @@ export class Frame {
   next: Frame | null = null;
   /** Where it goes once they all have. */
   readonly pool: Frame[];
+  private view: Uint8Array = new Uint8Array(0);
 
   constructor(address: number, bytes: number, pool: Frame[]) {
     this.address = address;
     this.bytes = bytes;
     this.pool = pool;
+  }
+
+  /** Kept, since a view costs as much to make as a small frame does to copy. It empties when the arena grows. */
+  planes(arena: Arena): Uint8Array {
+    if (this.view.length === 0) this.view = arena.bytes.subarray(this.address, this.address + this.bytes);
+    return this.view;
   }
 }
 

@@ -1,4 +1,4 @@
-import { FrameDecoder, FrameEncoder, type FrameHeader, type Transport } from "@systole/fabric";
+import { encodeFrame, FrameDecoder, type FrameHeader, frameHeaderBytes, type Transport } from "@systole/fabric";
 import { Arena } from "@systole/kernel";
 import { machineClockOriginMs, recordHop } from "../hop-latency.ts";
 import { type Checkpoint, type Command, type HostCounters, type Report, type Slice, subjects } from "../protocol.ts";
@@ -10,6 +10,20 @@ import { LossyLinks } from "./lossy-links.ts";
 // Work between two turns of the event loop, in bytes of planes: a millisecond or two of SIMD.
 // Counting work instead of time keeps a seeded run repeatable.
 const WORK_BUDGET = 4 << 20;
+
+const SENDING_WORK = 1 << 18;
+const RESOLVED = Promise.resolve();
+
+// Reading the clock costs as much as a small frame, so after the first few, only some are timed.
+// The interval is a prime, so that links take turns.
+const TIMED_FIRST = 256;
+const TIMED_EVERY = 13;
+
+/** How many frames this one's time stands for. */
+function timingWeight(frame: number): number {
+  if (frame < TIMED_FIRST) return 1;
+  return frame % TIMED_EVERY === 0 ? TIMED_EVERY : 0;
+}
 
 export interface EngineContext {
   readonly transport: Transport;
@@ -28,9 +42,10 @@ export class Engine implements Outlet {
   private readonly arena = new Arena();
   private readonly slices = new Map<number, { readonly slice: Slice; readonly unsubscribe: (() => void)[] }>();
   private readonly roms = new Map<number, LoadedSlice>();
-  private readonly encoder = new FrameEncoder();
   private readonly decoder = new FrameDecoder();
   private readonly header: FrameHeader;
+  private received = 0;
+  private awake = false;
   private lossy: LossyLinks | undefined;
   private resume: NodeJS.Immediate | undefined;
   /** From `performance.now()` to the coordinator's clock. */
@@ -42,7 +57,7 @@ export class Engine implements Outlet {
   }
 
   get busy(): boolean {
-    return this.resume !== undefined || (this.lossy?.busy ?? false);
+    return this.awake || this.resume !== undefined || (this.lossy?.busy ?? false);
   }
 
   /** A command that repeats is ignored. So is one that builds on a lost one: the run then stalls. */
@@ -67,9 +82,8 @@ export class Engine implements Outlet {
       // The broker gets this after our subscriptions, so it doubles as their flush.
       this.context.report({ type: "ready", batch: id });
     } else if (command.type === "advance") {
-      const batch = this.batches.get(id);
-      batch?.advance(command.untilStep);
-      if (batch) this.drain(batch, performance.now());
+      this.batches.get(id)?.advance(command.untilStep);
+      this.wake();
     } else if (command.type === "drop") {
       this.drop(id);
     }
@@ -82,21 +96,23 @@ export class Engine implements Outlet {
   publish(batch: number, queue: Queue, frame: Frame, slots: number): void {
     const { header } = this;
     const { counters, transport } = this.context;
-    const startMs = performance.now();
+    const length = frameHeaderBytes(slots) + frame.bytes;
+    const room = (this.lossy ?? transport).reserve(queue.subject, length);
+    if (room === undefined) return;
+    const weight = timingWeight(counters.frames++);
+    const startMs = weight && performance.now();
+    counters.bytes += length;
     header.batch = batch;
     header.link = queue.route.link.id;
     header.step = frame.step;
     header.slots = slots;
-    header.sentMs = startMs + this.clockShiftMs;
+    header.sentMs = weight && startMs + this.clockShiftMs;
     header.stampsPs = frame.stampsPs;
-    const data = this.encoder.encode(header, this.arena.bytes.subarray(frame.address, frame.address + frame.bytes));
-    counters.codecMs += performance.now() - startMs;
-    if (!this.lossy) transport.publish(queue.subject, data);
-    if (this.lossy?.publish(queue.subject, data) ?? true) {
-      counters.frames++;
-      counters.bytes += data.length;
-    }
-    counters.computeMs -= performance.now() - startMs;
+    encodeFrame(room, header, frame.planes(this.arena));
+    if (weight === 0) return;
+    const encodeMs = weight * (performance.now() - startMs);
+    counters.codecMs += encodeMs;
+    counters.computeMs -= encodeMs;
   }
 
   checkpoint(checkpoint: Checkpoint): void {
@@ -119,39 +135,49 @@ export class Engine implements Outlet {
   private readonly onFrame = (data: Uint8Array): void => {
     const { counters, epoch } = this.context;
     const { header } = this.decoder;
+    const weight = timingWeight(this.received++);
+    const startMs = weight && performance.now();
     try {
-      const startMs = performance.now();
       const planes = this.decoder.decode(data);
       const batch = planes && header.epoch === epoch ? this.batches.get(header.batch) : undefined;
       if (!planes || !batch?.receive(header, planes)) {
         counters.refusedFrames++;
         return;
       }
-      this.progress++;
-      recordHop(counters.hops, startMs + this.clockShiftMs - header.sentMs);
-      const decodedMs = performance.now();
-      counters.codecMs += decodedMs - startMs;
-      this.drain(batch, decodedMs);
     } catch (error) {
       this.context.fail(error);
+      return;
     }
+    this.progress++;
+    if (weight > 0) counters.codecMs += weight * (performance.now() - startMs);
+    if (header.sentMs !== 0) recordHop(counters.hops, performance.now() + this.clockShiftMs - header.sentMs);
+    this.wake();
   };
 
-  private drain(batch: BatchRun, startMs: number): void {
-    if (!batch.runnable) return;
-    this.progress++;
-    batch.drain(WORK_BUDGET);
-    const elapsedMs = performance.now() - startMs;
-    this.context.counters.computeMs += elapsedMs;
-    if (batch.runnable) this.resume ??= setImmediate(this.drainAll);
+  /** Stages fire once the frames of a socket read are all in, while those are still in the cache. */
+  private wake(): void {
+    if (this.awake) return;
+    this.awake = true;
+    void RESOLVED.then(this.drain);
   }
 
-  private readonly drainAll = (): void => {
+  private readonly drain = (): void => {
+    const startMs = performance.now();
+    clearImmediate(this.resume);
     this.resume = undefined;
+    this.awake = false;
     try {
-      for (const batch of this.batches.values()) this.drain(batch, performance.now());
+      let work = 0;
+      for (const batch of this.batches.values()) {
+        if (!batch.runnable) continue;
+        this.progress++;
+        // What one batch has made should be on its way while the next computes.
+        if (work < SENDING_WORK) work += batch.drain(WORK_BUDGET);
+        if (batch.runnable) this.resume ??= setImmediate(this.drain);
+      }
     } catch (error) {
       this.context.fail(error);
     }
+    this.context.counters.computeMs += performance.now() - startMs;
   };
 }

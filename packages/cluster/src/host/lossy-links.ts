@@ -1,4 +1,4 @@
-import type { Transport } from "@systole/fabric";
+import { createRoom, type Room, type Transport } from "@systole/fabric";
 import { Random } from "@systole/rns";
 import type { LinkFaults } from "../protocol.ts";
 
@@ -20,20 +20,18 @@ export class LossyLinks {
     return this.delayed.size > 0;
   }
 
-  /** False if the frame was lost. */
-  publish(subject: string, frame: Uint8Array): boolean {
-    if (this.random.fraction() < this.faults.lossRate) return false;
-    if (this.faults.delayMs === 0) {
-      this.transport.publish(subject, frame);
-      return true;
-    }
+  /** As `Transport.reserve`; undefined if the frame is to be lost. */
+  reserve(subject: string, length: number): Room | undefined {
+    if (this.random.fraction() < this.faults.lossRate) return undefined;
+    if (this.faults.delayMs === 0) return this.transport.reserve(subject, length);
+    const room = createRoom(length);
     // Timers of one duration fire in order, so a link's frames stay in order.
     const timer = setTimeout(() => {
       this.delayed.delete(timer);
-      this.transport.publish(subject, frame);
+      this.transport.publish(subject, room.bytes);
     }, this.faults.delayMs);
     this.delayed.add(timer);
-    return true;
+    return room;
   }
 
   dispose(): void {
