@@ -5,7 +5,7 @@ import { EmbeddedBroker, hostFlags, place, subjects } from "@systole/cluster";
 import { connectNats, frameHeaderBytes, type Transport } from "@systole/fabric";
 import { planeBytes } from "@systole/kernel";
 import { linkWords, type Netlist } from "@systole/machines";
-import type { BareBlock, BareOrders } from "./bare-host.ts";
+import type { BareBlock, BareOrders } from "./floor/relay.ts";
 
 const TIMEOUT_MS = 600_000;
 
@@ -48,20 +48,21 @@ export interface FloorWork {
 }
 
 /** Sends a run's frames with no arithmetic. `startSeconds` runs from the broker's start to the last subscription. */
-export async function runFloor({
-  netlist,
-  hosts,
-  lanes,
-  batches,
-  steps,
-}: FloorWork): Promise<{ startSeconds: number; runSeconds: number }> {
+export async function runFloor(
+  { netlist, hosts, lanes, batches, steps }: FloorWork,
+  client: "bare-client" | "fabric-client",
+): Promise<{ startSeconds: number; runSeconds: number }> {
   const blocks = blocksByHost(netlist, hosts, lanes);
   const startMs = performance.now();
   const broker = await EmbeddedBroker.start();
   const transport = await connectNats(broker.address, "bench");
   const ready = collect(transport, "bench.ready", hosts);
+  // Spawning blocks this process, so the broker must have the subscription before the first host starts.
+  const echo = collect(transport, "bench.echo", 1);
+  transport.publish("bench.echo", new Uint8Array());
+  await echo;
   const children = blocks.map((own) => {
-    const script = fileURLToPath(new URL("bare-host.cjs", import.meta.url));
+    const script = fileURLToPath(new URL(`${client}.cjs`, import.meta.url));
     const child = spawn(process.execPath, [...hostFlags(hosts), script], {
       stdio: ["pipe", "ignore", "inherit"],
       detached: true,

@@ -7,6 +7,7 @@ import { positionalRates } from "./scale.ts";
 import { rate, systole } from "./systole.ts";
 import { interleave, median, type Row } from "./table.ts";
 import { prepareVerilator } from "./verilator.ts";
+import { rateOnBroker } from "./watcher.ts";
 
 export interface Plan {
   readonly sizes: readonly number[];
@@ -93,14 +94,16 @@ const floor: Section = async function* ({ sizes, rounds }) {
       [256, 256 * shorten],
       [1, 1024 * shorten],
     ]) {
-      const [ours, theirs]: number[][] = [[], []];
+      const [ours, bare, fabric]: number[][] = [[], [], []];
       for (let round = 0; round < rounds; round++) {
         const { record } = await systole(pow(bits, 4 * lanes, exponentBits, `--lanes ${lanes} --batches 4 --hosts 2`));
         ours.push(record.wall.multiplicationsPerSecond);
-        theirs.push(record.wall.multiplications / (await runFloor(floorOf(record))).runSeconds);
+        bare.push(record.wall.multiplications / (await runFloor(floorOf(record), "bare-client")).runSeconds);
+        fabric.push(record.wall.multiplications / (await runFloor(floorOf(record), "fabric-client")).runSeconds);
       }
       const name = `${bits} bits, nats on 2 hosts, ${lanes} lane${lanes === 1 ? "" : "s"}, against the floor`;
-      yield { name, unit: PER_SECOND, ours, theirs, goal: { atLeast: 0.8 } };
+      yield { name: `${name} (nats.js)`, unit: PER_SECOND, ours, theirs: bare, goal: { atLeast: 0.8 } };
+      yield { name: `${name} (our writer)`, unit: PER_SECOND, ours, theirs: fabric, goal: { atLeast: 0.8 } };
     }
   }
 };
@@ -110,7 +113,7 @@ const processes: Section = async function* ({ rounds }) {
   for (let round = 0; round < Math.min(rounds, 3); round++) {
     const { record } = await systole("stress --bits 1024 --op mul --count 64 --hosts per-block");
     ours.push(record.wall.startupSeconds);
-    theirs.push((await runFloor(floorOf(record))).startSeconds);
+    theirs.push((await runFloor(floorOf(record), "bare-client")).startSeconds);
     const { peakPssBytes, peakHostPssBytes } = await systole(pow(1024, 64, 128, "--hosts per-block"), 2000);
     each.push(peakHostPssBytes / record.cluster.hosts / 1e6);
     all.push(peakPssBytes / 1e9);
@@ -174,6 +177,18 @@ const checkpoints: Section = async function* ({ rounds }) {
   }
 };
 
+const dashboard: Section = async function* ({ rounds }) {
+  const args = pow(1024, 512, 1024, "--lanes 256 --hosts 2");
+  const [ours, theirs] = await interleave(rounds, [() => rateOnBroker(args, true), () => rateOnBroker(args, false)]);
+  yield {
+    name: "A watching dashboard against none, nats on 2 hosts",
+    unit: PER_SECOND,
+    ours,
+    theirs,
+    goal: { atLeast: 0.95 },
+  };
+};
+
 export const SECTIONS: Readonly<Record<string, Section>> = {
   verilator,
   floor,
@@ -181,4 +196,5 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
   latency,
   scaling,
   checkpoints,
+  dashboard,
 };

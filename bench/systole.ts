@@ -42,10 +42,11 @@ function pssBytes(pids: readonly number[]): number {
 }
 
 /** Runs the built CLI, and insists on verified results. Sampling memory, on Linux, slows the run. */
-export async function systole(args: string, sampleEveryMs = 0): Promise<Measured> {
+export async function systole(args: string, sampleEveryMs = 0, env = process.env): Promise<Measured> {
   const startMs = performance.now();
   const child = spawn(process.execPath, ["dist/cli.js", ...args.split(" "), "--json"], {
     stdio: ["ignore", "pipe", "inherit"],
+    env,
   });
   const chunks: Buffer[] = [];
   child.stdout.on("data", (chunk: Buffer) => chunks.push(chunk));

@@ -18,7 +18,7 @@ await Promise.all([
     ...shared,
     format: "cjs",
     minify: true,
-    entryPoints: ["bench/bare-host.ts"],
+    entryPoints: ["bench/floor/bare-client.ts", "bench/floor/fabric-client.ts"],
     outExtension: { ".js": ".cjs" },
   }),
 ]);

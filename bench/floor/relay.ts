@@ -1,6 +1,10 @@
-// A host with no Systole in it: a NATS client that sends a block's frame when its inputs have come.
+// A host without arithmetic: it sends a block's frame when the block's inputs have come.
 import { createInterface } from "node:readline";
-import { connect } from "@nats-io/transport-node";
+
+export interface Client {
+  publish(subject: string, data: Uint8Array): void;
+  subscribe(subject: string, handler: (data: Uint8Array) => void): void;
+}
 
 export interface BareBlock {
   /** Subjects. The top row has no Z in, and a row's operands come from the step before. */
@@ -18,8 +22,9 @@ export interface BareOrders {
   readonly steps: number;
 }
 
-async function start({ servers, token, blocks, batches, steps }: BareOrders): Promise<void> {
-  const connection = await connect({ servers, token, timeout: 60_000 });
+const EMPTY = new Uint8Array();
+
+function start(connection: Client, { blocks, batches, steps }: BareOrders): void {
   const inputs = new Map<string, { readonly arrived: number[]; readonly readers: ((batch: number) => void)[] }>();
   const listen = (subject: string, reader: (batch: number) => void): number[] => {
     const input = inputs.get(subject) ?? { arrived: new Array<number>(batches).fill(0), readers: [] };
@@ -43,29 +48,31 @@ async function start({ servers, token, blocks, batches, steps }: BareOrders): Pr
       if (step === steps || operands[batch] < step || (zIn !== undefined && zIn[batch] <= step)) return;
       sent[batch]++;
       connection.publish(block.output, frames[batch]);
-      if (--left === 0) connection.publish("bench.finished");
+      if (--left === 0) connection.publish("bench.finished", EMPTY);
     };
     const operands = listen(block.operands, tryFire);
     const zIn = block.zIn === undefined ? undefined : listen(block.zIn, tryFire);
     return tryFire;
   });
   for (const [subject, { arrived, readers }] of inputs) {
-    connection.subscribe(subject, {
-      callback: (_error, message) => {
-        const batch = message.data[0];
-        arrived[batch]++;
-        for (const reader of readers) reader(batch);
-      },
+    connection.subscribe(subject, (data) => {
+      const batch = data[0];
+      arrived[batch]++;
+      for (const reader of readers) reader(batch);
     });
   }
-  connection.subscribe("bench.go", {
-    callback: () => {
-      for (let batch = 0; batch < batches; batch++) for (const tryFire of starts) tryFire(batch);
-    },
+  connection.subscribe("bench.go", () => {
+    for (let batch = 0; batch < batches; batch++) for (const tryFire of starts) tryFire(batch);
   });
-  connection.publish("bench.ready");
+  connection.publish("bench.ready", EMPTY);
 }
 
-createInterface({ input: process.stdin })
-  .on("line", (line) => void start(JSON.parse(line) as BareOrders))
-  .on("close", () => process.exit(0));
+/** Takes its orders from stdin, and ends when that closes. */
+export function relay(connect: (orders: BareOrders) => Promise<Client>): void {
+  createInterface({ input: process.stdin })
+    .on("line", async (line) => {
+      const orders = JSON.parse(line) as BareOrders;
+      start(await connect(orders), orders);
+    })
+    .on("close", () => process.exit(0));
+}
