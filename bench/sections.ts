@@ -91,7 +91,7 @@ const floor: Section = async function* ({ sizes, rounds }) {
     // A step costs the same whatever the exponent's length, so shorter ones keep a round to seconds.
     const shorten = (1024 / bits) ** 2;
     for (const [lanes, exponentBits] of [
-      [256, 256 * shorten],
+      [256, 512 * shorten],
       [1, 1024 * shorten],
     ]) {
       const [ours, bare, fabric]: number[][] = [[], [], []];
@@ -103,7 +103,7 @@ const floor: Section = async function* ({ sizes, rounds }) {
       }
       const name = `${bits} bits, nats on 2 hosts, ${lanes} lane${lanes === 1 ? "" : "s"}, against the floor`;
       yield { name: `${name} (nats.js)`, unit: PER_SECOND, ours, theirs: bare, goal: { atLeast: 0.8 } };
-      yield { name: `${name} (our writer)`, unit: PER_SECOND, ours, theirs: fabric, goal: { atLeast: 0.8 } };
+      yield { name: `${name} (our transport)`, unit: PER_SECOND, ours, theirs: fabric, goal: { atLeast: 0.8 } };
     }
   }
 };

@@ -5,7 +5,7 @@ import { relay } from "./relay.ts";
 relay(async ({ servers, token }) => {
   const connection = await connect({ servers, token, timeout: 60_000 });
   return {
-    publish: (subject, data) => connection.publish(subject, data),
+    publisher: (subject) => (data) => connection.publish(subject, data),
     subscribe: (subject, handler) => connection.subscribe(subject, { callback: (_, message) => handler(message.data) }),
   };
 });

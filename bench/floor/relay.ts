@@ -2,7 +2,7 @@
 import { createInterface } from "node:readline";
 
 export interface Client {
-  publish(subject: string, data: Uint8Array): void;
+  publisher(subject: string): (data: Uint8Array) => void;
   subscribe(subject: string, handler: (data: Uint8Array) => void): void;
 }
 
@@ -42,13 +42,14 @@ function start(connection: Client, { blocks, batches, steps }: BareOrders): void
   let left = blocks.length * batches * steps;
   const starts = blocks.map((block) => {
     const frames = framesBySize.get(block.bytes) ?? [];
+    const publish = connection.publisher(block.output);
     const sent = frames.map(() => 0);
     const tryFire = (batch: number): void => {
       const step = sent[batch];
       if (step === steps || operands[batch] < step || (zIn !== undefined && zIn[batch] <= step)) return;
       sent[batch]++;
-      connection.publish(block.output, frames[batch]);
-      if (--left === 0) connection.publish("bench.finished", EMPTY);
+      publish(frames[batch]);
+      if (--left === 0) connection.publisher("bench.finished")(EMPTY);
     };
     const operands = listen(block.operands, tryFire);
     const zIn = block.zIn === undefined ? undefined : listen(block.zIn, tryFire);
@@ -64,7 +65,7 @@ function start(connection: Client, { blocks, batches, steps }: BareOrders): void
   connection.subscribe("bench.go", () => {
     for (let batch = 0; batch < batches; batch++) for (const tryFire of starts) tryFire(batch);
   });
-  connection.publish("bench.ready", EMPTY);
+  connection.publisher("bench.ready")(EMPTY);
 }
 
 /** Takes its orders from stdin, and ends when that closes. */

@@ -73,3 +73,27 @@ test("a request that cannot fit is refused with the estimate and a flag that wou
     /--mesh-routing yx/,
   );
 });
+
+test("messages written in place arrive whole and in order, across reused buffers and a full socket", async () => {
+  const broker = await startBroker();
+  const [sender, receiver] = await Promise.all(["sender", "receiver"].map((name) => connectNats(broker.address, name)));
+  onTestFinished(() => Promise.all([sender.close(), receiver.close()]));
+  // About 30 MB in one turn: more than a socket takes at once, in sizes that reads split anywhere.
+  const lengths = Array.from({ length: 400 }, (_, i) => (i % 7 === 0 ? 1_000_000 - 2500 * i : (i * i * 31) % 9000));
+  const message = (i) => Buffer.alloc(lengths[i], `${i}\r\n`);
+  const intact = [];
+  receiver.subscribe("data", (data) => intact.push(message(intact.length).equals(data)));
+  await new Promise((resolve) => {
+    receiver.subscribe("echo", resolve);
+    receiver.publish("echo", new Uint8Array());
+  });
+  const outbox = sender.outbox("data");
+  for (const [i, length] of lengths.entries()) {
+    if (i % 50 === 49) sender.publish("data", message(i));
+    else {
+      const { bytes, at } = outbox(length);
+      bytes.set(message(i), at);
+    }
+  }
+  await expect.poll(() => intact, { timeout: 30_000 }).toEqual(lengths.map(() => true));
+});

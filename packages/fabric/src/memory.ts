@@ -1,4 +1,4 @@
-import { createRoom, type Room, type Transport } from "./transport.ts";
+import { createRoom, type Outbox, type Transport } from "./transport.ts";
 
 type Handler = (data: Uint8Array) => void;
 
@@ -68,10 +68,12 @@ export class MemoryConnection implements Transport {
     if (this.online) this.broker.publish(subject, data);
   }
 
-  reserve(subject: string, length: number): Room {
-    const room = createRoom(length);
-    this.publish(subject, room.bytes);
-    return room;
+  outbox(subject: string): Outbox {
+    return (length) => {
+      const room = createRoom(length);
+      this.publish(subject, room.bytes);
+      return room;
+    };
   }
 
   subscribe(subject: string, handler: Handler): () => void {

@@ -66,7 +66,7 @@ export class Messenger {
       let assembly = assemblies.get(sender);
       if (assembly?.number !== number) assembly = { number, chunks: [] };
       if (index !== assembly.chunks.length) return;
-      assembly.chunks.push(chunk.subarray(ENVELOPE_BYTES));
+      assembly.chunks.push(Buffer.from(chunk.subarray(ENVELOPE_BYTES)));
       assemblies.set(sender, assembly);
       if (assembly.chunks.length < count) return;
       assemblies.delete(sender);

@@ -1,6 +1,6 @@
 import type { Socket } from "node:net";
 import type { NatsConnection } from "@nats-io/transport-node";
-import { createRoom, type Room } from "./transport.ts";
+import { createRoom, type Outbox, type Room } from "./transport.ts";
 
 /** What this file needs of the client's insides. Its version is pinned, and bundled. */
 interface Protocol {
@@ -12,7 +12,6 @@ interface Protocol {
 
 const FIRST_BYTES = 1 << 14;
 const MOST_BYTES = 1 << 17;
-const REMEMBERED_SUBJECTS = 1 << 18;
 
 /**
  * Publishes frames past the client's own `publish`, which encodes the subject and copies each
@@ -22,7 +21,6 @@ const REMEMBERED_SUBJECTS = 1 << 18;
  */
 export class NatsWriter {
   private readonly protocol: Protocol;
-  private readonly prefixes = new Map<string, { readonly length: number; readonly bytes: Uint8Array }>();
   private room = createRoom(0);
   private used = 0;
   private scheduled = false;
@@ -31,25 +29,12 @@ export class NatsWriter {
     this.protocol = (connection as NatsConnection & { readonly protocol: Protocol }).protocol;
   }
 
-  reserve(subject: string, length: number): Room {
-    const prefix = this.prefix(subject, length);
-    const size = prefix.length + length + 2;
-    if (this.used + size > this.room.bytes.length) {
-      this.flush();
-      // It grows only as far as it is filled, so a host with one link stays small.
-      const grown = Math.max(size, Math.min(MOST_BYTES, Math.max(FIRST_BYTES, 2 * this.room.bytes.length)));
-      if (grown > this.room.bytes.length) this.room = createRoom(grown);
-    }
-    const { room } = this;
-    room.bytes.set(prefix, this.used);
-    room.at = this.used + prefix.length;
-    this.used += size;
-    room.view.setUint16(this.used - 2, 0x0d0a);
-    if (!this.scheduled) {
-      this.scheduled = true;
-      setImmediate(this.endOfTurn);
-    }
-    return room;
+  outbox(subject: string): Outbox {
+    let [prefix, announced] = [Buffer.alloc(0), -1];
+    return (length) => {
+      if (length !== announced) [prefix, announced] = [Buffer.from(`PUB ${subject} ${length}\r\n`), length];
+      return this.reserve(prefix, length);
+    };
   }
 
   /** Call before any other publish, to keep the order. Without a connection, frames are lost. */
@@ -68,12 +53,23 @@ export class NatsWriter {
     this.flush();
   };
 
-  private prefix(subject: string, length: number): Uint8Array {
-    const known = this.prefixes.get(subject);
-    if (known?.length === length) return known.bytes;
-    if (this.prefixes.size >= REMEMBERED_SUBJECTS) this.prefixes.clear();
-    const bytes = Buffer.from(`PUB ${subject} ${length}\r\n`);
-    this.prefixes.set(subject, { length, bytes });
-    return bytes;
+  private reserve(prefix: Uint8Array, length: number): Room {
+    const size = prefix.length + length + 2;
+    if (this.used + size > this.room.bytes.length) {
+      this.flush();
+      // It grows only as far as it is filled, so a host with one link stays small.
+      const grown = Math.max(size, Math.min(MOST_BYTES, Math.max(FIRST_BYTES, 2 * this.room.bytes.length)));
+      if (grown > this.room.bytes.length) this.room = createRoom(grown);
+    }
+    const { room } = this;
+    room.bytes.set(prefix, this.used);
+    room.at = this.used + prefix.length;
+    this.used += size;
+    room.view.setUint16(this.used - 2, 0x0d0a);
+    if (!this.scheduled) {
+      this.scheduled = true;
+      setImmediate(this.endOfTurn);
+    }
+    return room;
   }
 }

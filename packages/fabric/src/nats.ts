@@ -1,9 +1,10 @@
-import { connect, type NatsConnection, type NodeConnectionOptions } from "@nats-io/transport-node";
+import type { NatsConnection, NodeConnectionOptions } from "@nats-io/transport-node";
 import { BrokerUnreachable, ClusterError, messageOf } from "./errors.ts";
 import { describeAddress, type NatsAddress } from "./nats-address.ts";
+import { dialNats } from "./nats-dial.ts";
 import { securityOptions } from "./nats-security.ts";
 import { NatsWriter } from "./nats-writer.ts";
-import type { Room, Transport } from "./transport.ts";
+import type { Outbox, Transport } from "./transport.ts";
 
 const CLOSE_TIMEOUT_MS = 500;
 
@@ -66,8 +67,8 @@ class NatsTransport implements Transport {
     if (!this.connection.isClosed()) this.connection.publish(subject, data);
   }
 
-  reserve(subject: string, length: number): Room {
-    return this.writer.reserve(subject, length);
+  outbox(subject: string): Outbox {
+    return this.writer.outbox(subject);
   }
 
   subscribe(subject: string, handler: (data: Uint8Array) => void): () => void {
@@ -86,6 +87,7 @@ class NatsTransport implements Transport {
   }
 
   async close(): Promise<void> {
+    this.writer.flush();
     let timer: NodeJS.Timeout | undefined;
     const timeout = new Promise((resolve) => {
       timer = setTimeout(resolve, CLOSE_TIMEOUT_MS);
@@ -113,7 +115,7 @@ export async function connectNats(
   const detour = new Detour();
   const options = { ...clientOptions(address, name, timeoutMs), reconnectToServer: detour.choose };
   try {
-    return new NatsTransport(await connect(options), address, detour, listener);
+    return new NatsTransport(await dialNats(options), address, detour, listener);
   } catch (error) {
     const cause = messageOf(error).trim();
     const problem = `Cannot connect to the broker at ${describeAddress(address)} (${cause})`;

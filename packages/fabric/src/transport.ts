@@ -10,6 +10,9 @@ export function createRoom(length: number): Room {
   return { bytes: new Uint8Array(buffer, byteOffset, length), view: new DataView(buffer, byteOffset, length), at: 0 };
 }
 
+/** Publishes a message of that length, which the caller writes into the room before it does anything else. */
+export type Outbox = (length: number) => Room;
+
 /** Publish and subscribe with core NATS's promises: at most once, and in order from one sender. */
 export interface Transport {
   /** The broker, as messages name it. Never holds a secret. */
@@ -21,9 +24,9 @@ export interface Transport {
   readonly disconnects: number;
   /** `data` must stay unchanged afterwards. */
   publish(subject: string, data: Uint8Array): void;
-  /** Publishes a message that the caller writes into the room before it does anything else. */
-  reserve(subject: string, length: number): Room;
-  /** Returns the function that unsubscribes. */
+  /** A cheaper way to publish often on one subject. */
+  outbox(subject: string): Outbox;
+  /** `data` may be overwritten once the handler returns. Returns the function that unsubscribes. */
   subscribe(subject: string, handler: (data: Uint8Array) => void): () => void;
   /** Drops the connection and dials again, to get away from a server that has frozen. */
   reconnect(): void;

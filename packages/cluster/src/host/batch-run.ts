@@ -13,12 +13,12 @@ import {
 } from "@systole/machines";
 import { invariant } from "@systole/rns";
 import type { BatchCommand, Checkpoint, LinkMark } from "../protocol.ts";
-import { type BoundStage, type Frame, FramePool, type Node, Queue } from "./dataflow.ts";
+import { type BoundStage, type Frame, FramePool, type Node, Queue, type Sender } from "./dataflow.ts";
 import type { LoadedSlice } from "./loaded-slice.ts";
 import { Recorder } from "./recorder.ts";
 
 export interface Outlet {
-  subject(netlist: number, link: string): string;
+  sender(netlist: number, link: number): Sender | undefined;
   publish(batch: number, queue: Queue, frame: Frame, slots: number): void;
   checkpoint(checkpoint: Checkpoint): void;
 }
@@ -62,7 +62,7 @@ export class BatchRun {
     );
     const tapped = tap?.links ? new Set(tap.links) : undefined;
     for (const route of slice.routes) {
-      const queue = new Queue(route, outlet.subject(loaded.netlist, route.link.name), linkWords(route.link));
+      const queue = new Queue(route, outlet.sender(loaded.netlist, route.link.id), linkWords(route.link));
       queue.tapped = tapped?.has(route.link.id) ?? true;
       queue.lastReceived = state.step - 1;
       this.queues.set(route.link.id, queue);

@@ -1,3 +1,4 @@
+import type { Room } from "@systole/fabric";
 import type { Arena, Scope } from "@systole/kernel";
 import type { Behaviour, Clock, RegisterFile, Stage } from "@systole/machines";
 import type { HostedComponent, Route } from "../protocol.ts";
@@ -46,10 +47,14 @@ export class FramePool {
   }
 }
 
+/** An `Outbox` that gives no room to a frame that is to be lost. */
+export type Sender = (length: number) => Room | undefined;
+
 /** One link within one batch: the frames that have arrived and are still needed, oldest first. */
 export class Queue {
   readonly route: Route;
-  readonly subject: string;
+  /** Missing unless the link leaves through the broker. */
+  readonly send: Sender | undefined;
   readonly words: number;
   readonly readers: Node[] = [];
   tapped = false;
@@ -58,9 +63,9 @@ export class Queue {
   private head: Frame | null = null;
   private tail: Frame | null = null;
 
-  constructor(route: Route, subject: string, words: number) {
+  constructor(route: Route, send: Sender | undefined, words: number) {
     this.route = route;
-    this.subject = subject;
+    this.send = send;
     this.words = words;
   }
 

@@ -3,7 +3,7 @@ import { Arena } from "@systole/kernel";
 import { machineClockOriginMs, recordHop } from "../hop-latency.ts";
 import { type Checkpoint, type Command, type HostCounters, type Report, type Slice, subjects } from "../protocol.ts";
 import { BatchRun, type Outlet } from "./batch-run.ts";
-import type { Frame, Queue } from "./dataflow.ts";
+import type { Frame, Queue, Sender } from "./dataflow.ts";
 import { LoadedSlice } from "./loaded-slice.ts";
 import { LossyLinks } from "./lossy-links.ts";
 
@@ -11,6 +11,7 @@ import { LossyLinks } from "./lossy-links.ts";
 // Counting work instead of time keeps a seeded run repeatable.
 const WORK_BUDGET = 4 << 20;
 
+// After this much work on one batch, its frames leave before the next batch computes.
 const SENDING_WORK = 1 << 18;
 const RESOLVED = Promise.resolve();
 
@@ -34,13 +35,20 @@ export interface EngineContext {
   fail(error: unknown): void;
 }
 
+interface WiredSlice {
+  readonly slice: Slice;
+  /** By link. */
+  readonly senders: ReadonlyMap<number, Sender>;
+  readonly unsubscribe: readonly (() => void)[];
+}
+
 /** Everything that a host holds in one epoch: netlists, ROMs and batches. */
 export class Engine implements Outlet {
   progress = 0;
   readonly batches = new Map<number, BatchRun>();
   private readonly context: EngineContext;
   private readonly arena = new Arena();
-  private readonly slices = new Map<number, { readonly slice: Slice; readonly unsubscribe: (() => void)[] }>();
+  private readonly slices = new Map<number, WiredSlice>();
   private readonly roms = new Map<number, LoadedSlice>();
   private readonly decoder = new FrameDecoder();
   private readonly header: FrameHeader;
@@ -65,12 +73,8 @@ export class Engine implements Outlet {
     const { id } = command;
     this.progress++;
     if (command.type === "netlist" && !this.slices.has(id)) {
-      const routes = command.slice.routes.filter((route) => route.subscribes);
-      const unsubscribe = routes.map(({ link }) =>
-        this.context.transport.subscribe(this.subject(id, link.name), this.onFrame),
-      );
-      this.slices.set(id, { slice: command.slice, unsubscribe });
       if (command.faults) this.lossy ??= new LossyLinks(this.context.transport, command.faults);
+      this.slices.set(id, this.wire(id, command.slice));
     } else if (command.type === "rom" && !this.roms.has(id)) {
       const slice = this.slices.get(command.netlist)?.slice;
       if (slice) this.roms.set(id, new LoadedSlice(this.arena, command.netlist, slice, command.roms));
@@ -89,15 +93,15 @@ export class Engine implements Outlet {
     }
   }
 
-  subject(netlist: number, link: string): string {
-    return subjects.link(this.context.run, netlist, link);
+  sender(netlist: number, link: number): Sender | undefined {
+    return this.slices.get(netlist)?.senders.get(link);
   }
 
   publish(batch: number, queue: Queue, frame: Frame, slots: number): void {
     const { header } = this;
-    const { counters, transport } = this.context;
+    const { counters } = this.context;
     const length = frameHeaderBytes(slots) + frame.bytes;
-    const room = (this.lossy ?? transport).reserve(queue.subject, length);
+    const room = queue.send?.(length);
     if (room === undefined) return;
     const weight = timingWeight(counters.frames++);
     const startMs = weight && performance.now();
@@ -123,6 +127,18 @@ export class Engine implements Outlet {
     clearImmediate(this.resume);
     this.lossy?.dispose();
     for (const id of [...this.batches.keys(), ...this.slices.keys()]) this.drop(id);
+  }
+
+  private wire(netlist: number, slice: Slice): WiredSlice {
+    const { run, transport } = this.context;
+    const senders = new Map<number, Sender>();
+    const unsubscribe: (() => void)[] = [];
+    for (const { link, publishes, subscribes } of slice.routes) {
+      const subject = subjects.link(run, netlist, link.name);
+      if (publishes) senders.set(link.id, (this.lossy ?? transport).outbox(subject));
+      if (subscribes) unsubscribe.push(transport.subscribe(subject, this.onFrame));
+    }
+    return { slice, senders, unsubscribe };
   }
 
   private drop(id: number): void {
@@ -171,7 +187,6 @@ export class Engine implements Outlet {
       for (const batch of this.batches.values()) {
         if (!batch.runnable) continue;
         this.progress++;
-        // What one batch has made should be on its way while the next computes.
         if (work < SENDING_WORK) work += batch.drain(WORK_BUDGET);
         if (batch.runnable) this.resume ??= setImmediate(this.drain);
       }

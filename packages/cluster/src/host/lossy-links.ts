@@ -1,6 +1,7 @@
 import { createRoom, type Room, type Transport } from "@systole/fabric";
 import { Random } from "@systole/rns";
 import type { LinkFaults } from "../protocol.ts";
+import type { Sender } from "./dataflow.ts";
 
 /** Loses and delays frames on purpose, on their way to the broker. */
 export class LossyLinks {
@@ -20,10 +21,12 @@ export class LossyLinks {
     return this.delayed.size > 0;
   }
 
-  /** As `Transport.reserve`; undefined if the frame is to be lost. */
-  reserve(subject: string, length: number): Room | undefined {
-    if (this.random.fraction() < this.faults.lossRate) return undefined;
-    if (this.faults.delayMs === 0) return this.transport.reserve(subject, length);
+  outbox(subject: string): Sender {
+    const send = this.faults.delayMs === 0 ? this.transport.outbox(subject) : this.delay.bind(this, subject);
+    return (length) => (this.random.fraction() < this.faults.lossRate ? undefined : send(length));
+  }
+
+  private delay(subject: string, length: number): Room {
     const room = createRoom(length);
     // Timers of one duration fire in order, so a link's frames stay in order.
     const timer = setTimeout(() => {
