@@ -20,7 +20,8 @@ export async function* windows(items: Items, size: number): AsyncGenerator<Item[
     for await (const item of items) {
       if (window.push(item) < size) continue;
       const full = window;
-      [window, first] = [[], false];
+      window = [];
+      first = false;
       yield full;
     }
   } catch (error) {
@@ -38,9 +39,11 @@ function kindOf(item: Runnable): string {
 export function groupCases(cases: readonly Numbered<Runnable>[]): Numbered<Runnable>[][] {
   const groups: Numbered<Runnable>[][] = [];
   const byKey = new Map<string, Numbered<Runnable>[]>();
-  let [last, group]: [Runnable | undefined, Numbered<Runnable>[]] = [undefined, []];
+  let last: Runnable | undefined;
+  let group: Numbered<Runnable>[] = [];
   for (const entry of cases) {
-    const [kind, { m }] = [kindOf(entry.item), entry.item];
+    const kind = kindOf(entry.item);
+    const { m } = entry.item;
     if (!last || kindOf(last) !== kind || last.m !== m) {
       // A Map hashes only a BigInt's lowest word, which moduli of a special form all share.
       const key = `${kind} ${m.toString(32)}`;

@@ -50,7 +50,8 @@ export function checkCase(item: Case, name: (field: "a" | "b" | "m") => string):
     throw new InputError(`${name("b")} is negative; an exponent must be at least 0, so invert the base first.`);
   }
   for (const field of ["m", "a", "b"] as const) {
-    const [bits, limit] = [bitLength(item[field]), field === "m" ? MAX_MODULUS_BITS : MAX_OPERAND_BITS];
+    const bits = bitLength(item[field]);
+    const limit = field === "m" ? MAX_MODULUS_BITS : MAX_OPERAND_BITS;
     if (bits > limit) throw new InputError(`${name(field)} has ${bits} bits; use at most ${limit}.`);
   }
   return item;

@@ -1,3 +1,5 @@
+import type { RunRecord } from "../record.ts";
+
 /** The user stopped the run. The CLI exits with 130. */
 export class Interrupted extends Error {
   override readonly name = "Interrupted";
@@ -5,4 +7,9 @@ export class Interrupted extends Error {
   constructor() {
     super("Interrupted.");
   }
+}
+
+export function statusOf(failure: Error | undefined): RunRecord["status"] {
+  if (!failure) return "complete";
+  return failure instanceof Interrupted ? "interrupted" : "failed";
 }

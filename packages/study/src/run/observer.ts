@@ -1,7 +1,6 @@
-import type { BitFlip, LinkEvent, Tap, TapEvents } from "@systole/cluster";
+import type { LinkEvent, Tap, TapEvents } from "@systole/cluster";
 import { Planes, planeBytes } from "@systole/kernel";
-import { type Job, type LoadedMachine, linkBits, linkWords, type Netlist } from "@systole/machines";
-import { InputError } from "@systole/rns";
+import { type Job, type LoadedMachine, linkWords, type Netlist } from "@systole/machines";
 
 export interface BatchView {
   /** Batches are numbered from 0 in the order in which they start. */
@@ -60,40 +59,4 @@ export function observe(
     }
   };
   return { tap: merged, onTap };
-}
-
-/** Finds the bit that `--flip-bit LINK[:STEP[:BIT]]` names. */
-export function locateFlip(spec: string, { netlist, job }: BatchView): BitFlip {
-  const [name, chosen, position = 0] = spec.split(":").map((part, i) => (i === 0 ? part : Number(part))) as [
-    string,
-    number?,
-    number?,
-  ];
-  const link = netlist.links.find((candidate) => candidate.name === name);
-  if (!link) {
-    const named = netlist.links.filter((candidate) => candidate.wire);
-    const examples = [
-      ...new Set([0, named.length >> 1, named.length - 1].map((i) => named[i]?.name ?? netlist.links[0].name)),
-    ];
-    throw new InputError(
-      `--flip-bit: this machine has no link ${name}; its links have names such as ${examples.join(", ")}.`,
-    );
-  }
-  const steps = job.laneSteps[0];
-  const { bodies, schedule } = job.program;
-  const writer = netlist.components[link.writer].stages.find(({ outputs }) => outputs.includes(link.id));
-  const used = [...schedule.keys()].filter((i) => bodies[schedule[i]].phase === writer?.phase);
-  const step = chosen ?? used[0] ?? 0;
-  if (step < steps && !used.includes(step)) {
-    throw new InputError(
-      `--flip-bit: ${name} carries nothing in step ${step}; leave out the step to get the first in which it does.`,
-    );
-  }
-  if (step >= steps) throw new InputError(`--flip-bit: the first lane has no step ${step}; use 0 to ${steps - 1}.`);
-  if (position >= linkBits(link))
-    throw new InputError(`--flip-bit: ${name} has no bit ${position}; use 0 to ${linkBits(link) - 1}.`);
-  const widths = link.fields.flatMap((field) => new Array<number>(field.words).fill(field.wordBits));
-  let [word, bit] = [0, position];
-  for (; bit >= widths[word]; word++) bit -= widths[word];
-  return { link: link.id, step, word, bit };
 }

@@ -1,32 +1,20 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
-import type { BatchResult, Cluster, ClusterStatistics } from "@systole/cluster";
+import type { BatchResult, Cluster } from "@systole/cluster";
 import type { Machine } from "@systole/machines";
-import { analyseChip, type TimedOperation } from "../analysis/chip.ts";
-import { analyseWall } from "../analysis/wall.ts";
-import { RECORD_FORMAT, type RunRecord, type Tally, VERSION, type Workload } from "../record.ts";
-import { publicSettings } from "../settings/settings.ts";
-import { groupCases, type Items, type Numbered, splitGroup, windows } from "./batching.ts";
-import type { Item, Result, Runnable } from "./cases.ts";
-import { Interrupted } from "./errors.ts";
-import { type BatchView, locateFlip, type Observer, observe } from "./observer.ts";
-import { pairingRecord } from "./pairings.ts";
+import type { RunRecord, Tally, Workload } from "../record.ts";
+import type { Items } from "./batching.ts";
+import type { Result, Runnable } from "./cases.ts";
+import { locateFlip } from "./flip-bit.ts";
+import { type BatchView, type Observer, observe } from "./observer.ts";
+import { type Progress, ProgressMeter } from "./progress.ts";
+import { RecordDraft } from "./record-draft.ts";
 import { Results } from "./results.ts";
+import { type Batch, Scheduler, type Target } from "./scheduler.ts";
 import type { Session } from "./session.ts";
-import { Stopwatch } from "./stopwatch.ts";
 import { BrokerAudience } from "./telemetry/broker-audience.ts";
 import type { Audience } from "./telemetry/messages.ts";
 import { Reporter } from "./telemetry/reporter.ts";
-import { type Alike, footprintOf, jobFor, judge } from "./workloads.ts";
-
-export interface Progress {
-  /** Cases done; those in flight count by the share of their steps. */
-  readonly done: number;
-  /** Cases read so far, and whether that is all of them. */
-  readonly read: number;
-  readonly allRead: boolean;
-  readonly multiplications: number;
-  readonly runSeconds: number;
-}
+import { verifyBatch } from "./verify.ts";
+import { jobFor } from "./workloads.ts";
 
 export interface RunOptions {
   /** Goes into the record. Without it, the run makes none, and skips the analysis. */
@@ -48,292 +36,147 @@ export interface Outcome {
   readonly failure: Error | undefined;
 }
 
-const AUTO_LANES = 256;
-const WINDOW_CASES = 4096;
-// The check runs beside the coordinator, which must keep answering the hosts.
-const VERIFY_SLICE_MS = 10;
-
-/** The machine that the record describes: the largest so far. */
-interface Subject {
-  readonly machine: Machine;
-  readonly cluster: Cluster;
-  hosts: number;
-  slowest: TimedOperation | null;
-}
-
-/** One pass over a stream of cases: batches them, runs them, checks them and writes the record. */
+/** One pass over a stream of cases: takes each batch through the cluster and the check, and ends in an outcome. */
 export class Run {
   private readonly session: Session;
   private readonly options: RunOptions;
   private readonly results: Results;
-  private readonly watches = { startup: new Stopwatch(), run: new Stopwatch(), verify: new Stopwatch() };
-  private readonly inFlight = new Map<Promise<void>, { cases: number; multiplications: number }>();
-  private subject: Subject | undefined;
-  private baseline: ClusterStatistics | undefined;
-  private failure: Error | undefined;
+  private readonly draft: RecordDraft;
+  private readonly progress: ProgressMeter;
+  private readonly scheduler: Scheduler;
   private reporter: Reporter | undefined;
-  private progress: Progress | undefined;
-  private read = 0;
-  private allRead = false;
-  private batches = 0;
-  private lanes = 0;
-  private multiplications = 0;
-  private slowestPs = 0;
-  /** Set in a run of pairings. */
-  private lazy: boolean | undefined;
+  private failure: Error | undefined;
 
   constructor(session: Session, options: RunOptions) {
     this.session = session;
     this.options = options;
     this.results = new Results(options.onResult);
+    this.draft = new RecordDraft(session);
+    this.progress = new ProgressMeter(this.results, this.draft.watches.run, options.onProgress);
+    this.scheduler = new Scheduler(session, this.results, this.progress, {
+      serial: options.observers?.some((observer) => observer.serial) ?? false,
+      failed: () => this.failure !== undefined,
+      prepare: (item) => this.prepare(item),
+      run: (batch) => this.runBatch(batch).catch(this.fail),
+    });
   }
 
   async execute(items: Items): Promise<Outcome> {
     const { closed } = this.session;
-    let onAbort = (): void => {};
-    // Reading may wait for ever on a pipe, so closing the session must not depend on it.
-    const aborted = new Promise<never>((_, reject) => {
-      onAbort = () => reject(closed.reason);
-      closed.addEventListener("abort", onAbort);
-    });
     // The connection closes before the record is made, so a dashboard on the broker gets none.
     const takeLeave = (): void => this.reporter?.end(undefined, closed.reason);
     if (!this.options.audience) closed.addEventListener("abort", takeLeave);
-    await Promise.race([this.submit(items), aborted]).catch(this.fail);
-    closed.removeEventListener("abort", onAbort);
-    await Promise.all(this.inFlight.keys());
+    await this.submitUntilClosed(items);
+    await this.scheduler.drain();
     await this.results.flush(true).catch(this.fail);
     await this.reporter?.settle();
-    const record = await this.record().catch((error) => void this.fail(error));
+    const record = await this.record();
     closed.removeEventListener("abort", takeLeave);
     this.reporter?.end(record, this.failure);
     return { tally: this.results.tally, record, failure: this.failure };
   }
 
-  private readonly fail = (error: Error): void => {
+  /** Keeps the first failure. Once the session is closed, its reason is the cause of any other. */
+  private readonly fail = (error: Error): undefined => {
     this.failure ??= this.session.closed.aborted ? this.session.closed.reason : error;
   };
 
-  private get maxInFlight(): number {
-    const { batches, transport } = this.session.settings;
-    if (this.options.observers?.some((observer) => observer.serial)) return 1;
-    // A second batch only helps while the first waits for the network.
-    return batches !== "auto" ? batches : transport === "memory" ? 1 : 4;
+  /** Reading may wait for ever on a pipe, so closing the session must not depend on it. */
+  private async submitUntilClosed(items: Items): Promise<void> {
+    const { closed } = this.session;
+    let onAbort = (): void => {};
+    const aborted = new Promise<never>((_, reject) => {
+      onAbort = () => reject(closed.reason);
+      closed.addEventListener("abort", onAbort);
+    });
+    await Promise.race([this.scheduler.submit(items), aborted]).catch(this.fail);
+    closed.removeEventListener("abort", onAbort);
   }
 
-  private async submit(items: Items): Promise<void> {
-    const { lanes } = this.session.settings;
-    const size = lanes === "auto" ? WINDOW_CASES : lanes * Math.ceil(WINDOW_CASES / lanes);
-    for await (const window of windows(items, size)) {
-      this.allRead = window.length < size;
-      const groups = groupCases(this.number(window));
-      for (const group of groups) await this.submitGroup(group);
-      await this.results.flush();
-      // One slow batch must not let finished results pile up behind it.
-      while (this.inFlight.size > 0 && this.read - this.results.emitted > 2 * size)
-        await Promise.race(this.inFlight.keys());
-      if (this.failure) return;
-    }
-    this.allRead = true;
+  private prepare(item: Runnable): Promise<Target> {
+    const lazy = item.op === "pairing" ? item.lazy : undefined;
+    this.draft.lazy = lazy;
+    const machine = this.session.machineFor(item.op, item.m, lazy);
+    return this.draft.watches.startup.time(() => this.start(machine));
   }
 
-  /** Gives each item its place, and returns those that have to run. */
-  private number(window: readonly Item[]): Numbered<Runnable>[] {
-    const cases: Numbered<Runnable>[] = [];
-    for (const item of window) {
-      if (item.op === "skipped") this.results.skipped++;
-      else if (item.op === "settled")
-        this.results.add(this.read++, { id: item.id, value: null, ok: item.ok, note: item.note });
-      else cases.push({ position: this.read++, item });
-    }
-    return cases;
-  }
-
-  private async submitGroup(group: readonly Numbered<Runnable>[]): Promise<void> {
-    if (this.failure) return;
-    const { session } = this;
-    const { item } = group[0];
-    this.lazy = item.op === "pairing" ? item.lazy : undefined;
-    const machine = session.machineFor(item.op, item.m, this.lazy);
-    const cluster = await this.watches.startup.time(() => this.prepare(machine));
-    const { lanes } = session.settings;
-    const limit = cluster.laneLimit(
-      machine,
-      footprintOf(group.map(({ item }) => item) as Alike, session.machineOptions),
-    );
-    if (lanes !== "auto" && limit < Math.min(lanes, group.length) && this.batches === 0) {
-      session.options.notify?.(
-        `Using ${limit} lanes, not ${lanes}: more would not fit the broker's max_payload or a host's memory.`,
-      );
-    }
-    for (const batch of splitGroup(group, Math.min(limit, lanes === "auto" ? AUTO_LANES : lanes))) {
-      while (this.inFlight.size >= this.maxInFlight) await Promise.race(this.inFlight.keys());
-      if (this.failure) return;
-      const share = { cases: 0, multiplications: 0 };
-      const running = this.runBatch(cluster, machine, batch, share)
-        .catch(this.fail)
-        .finally(() => this.inFlight.delete(running));
-      this.inFlight.set(running, share);
-    }
-  }
-
-  private async prepare(machine: Machine): Promise<Cluster> {
+  private async start(machine: Machine): Promise<Target> {
     const cluster = await this.session.cluster();
     this.reporter ??= this.startReporter(cluster);
     const hosts = await cluster.prepare(machine);
-    if (this.options.workload) this.baseline ??= await cluster.measure();
-    const [{ blocks, bits }, known] = [machine.description, this.subject?.machine.description];
-    if (!known || (blocks - known.blocks || bits - known.bits) > 0) {
-      this.subject = { machine, cluster, hosts, slowest: null };
-      this.reporter?.show(machine);
-      const pids = cluster.statistics().hosts.flatMap(({ pid }) => pid ?? []);
-      this.session.options.log?.info(
-        { run: cluster.id, bits, blocks, hosts, pids, brokerPid: cluster.broker?.pid },
-        "cluster ready",
-      );
-    }
-    return cluster;
+    if (this.options.workload) this.draft.baseline ??= await cluster.measure();
+    const target = { machine, cluster };
+    if (this.draft.noteMachine(target, hosts)) this.announce(target, hosts);
+    return target;
+  }
+
+  private announce({ machine, cluster }: Target, hosts: number): void {
+    this.reporter?.show(machine);
+    const { bits, blocks } = machine.description;
+    const pids = cluster.statistics().hosts.flatMap(({ pid }) => pid ?? []);
+    const fields = { run: cluster.id, bits, blocks, hosts, pids, brokerPid: cluster.broker?.pid };
+    this.session.options.log?.info(fields, "cluster ready");
   }
 
   private startReporter(cluster: Cluster): Reporter | undefined {
     const { settings, closed } = this.session;
-    const { workload, audience = settings.nats ? new BrokerAudience(cluster.transport) : undefined } = this.options;
+    const { workload } = this.options;
+    const audience = this.options.audience ?? (settings.nats ? new BrokerAudience(cluster.transport) : undefined);
     if (!workload || !audience || closed.aborted) return undefined;
-    return new Reporter(audience, cluster, workload, settings, () => {
-      const { progress, results, lanes, baseline } = this;
-      return { progress, tally: results.tally, lanes, baseline };
-    });
+    return new Reporter(audience, cluster, workload, settings, () => ({
+      progress: this.progress.latest,
+      tally: this.results.tally,
+      lanes: this.draft.lanes,
+      baseline: this.draft.baseline,
+    }));
   }
 
-  private async runBatch(
-    cluster: Cluster,
-    machine: Machine,
-    batch: readonly Numbered<Runnable>[],
-    share: { cases: number; multiplications: number },
-  ): Promise<void> {
-    const { session, options } = this;
-    const cases = batch.map(({ item }) => item) as Alike;
-    const number = this.batches++;
-    this.lanes = Math.max(this.lanes, cases.length);
-    const { view, result } = await this.watches.run.time(async () => {
-      const loaded = session.load(machine, cases[0].m);
-      const job = jobFor(cases, loaded, session.machineOptions);
-      const view: BatchView = {
-        number,
-        loaded,
-        job,
-        netlist: machine.netlist(),
-        positions: batch.map(({ position }) => position),
-      };
-      const { flipBit } = session.settings;
-      let loggedPercent = 0;
-      const onProgress = (done: number): void => {
-        const percent = 10 * Math.floor(10 * done);
-        if (percent > loggedPercent) session.options.log?.debug({ batch: number, percent }, "batch progress");
-        loggedPercent = percent;
-        Object.assign(share, { cases: done * job.lanes, multiplications: done * job.multiplications });
-        this.reportProgress();
-      };
-      session.options.log?.debug(
-        { batch: number, lanes: job.lanes, steps: job.program.schedule.length },
-        "batch started",
-      );
-      const flip = flipBit && number === 0 ? locateFlip(flipBit, view) : undefined;
-      const { observers = [], onPlaced } = this.reporter?.follow(view, cases[0].id) ?? {};
-      const taps = observe([...(options.observers ?? []), ...observers], view);
-      return { view, result: await cluster.run(loaded, job, { ...taps, flip, onProgress, onPlaced }) };
-    });
-    this.noteTimes(view, result);
-    await this.verify(batch, view, result);
-    Object.assign(share, { cases: 0, multiplications: 0 });
-    this.multiplications += view.job.multiplications;
-    this.reportProgress();
-    await this.results.flush();
-  }
-
-  private async verify(
-    batch: readonly Numbered<Runnable>[],
-    { loaded, job }: BatchView,
-    { outputs }: BatchResult,
-  ): Promise<void> {
-    for (let lane = 0; lane < batch.length; ) {
-      await this.watches.verify.time(() => {
-        for (
-          const untilMs = performance.now() + VERIFY_SLICE_MS;
-          lane < batch.length && performance.now() < untilMs;
-          lane++
-        ) {
-          this.results.add(
-            batch[lane].position,
-            judge(batch[lane].item, outputs[lane], () => loaded.explain(job, lane)),
-          );
-        }
-      });
-      if (lane < batch.length) await nextTurn();
+  private async runBatch(batch: Batch): Promise<void> {
+    const { draft, progress, results } = this;
+    draft.lanes = Math.max(draft.lanes, batch.cases.length);
+    try {
+      const { view, result } = await draft.watches.run.time(() => this.emulate(batch));
+      draft.noteBatch(view, result);
+      await verifyBatch(batch.cases, view, result, results, draft.watches.verify);
+      progress.finish(batch.number, view.job);
+    } catch (error) {
+      progress.drop(batch.number);
+      throw error;
     }
+    await results.flush();
   }
 
-  private noteTimes({ loaded, job }: BatchView, { resultPs, placement }: BatchResult): void {
-    const { subject } = this;
-    const steps = Math.max(...job.laneSteps);
-    this.slowestPs = Math.max(this.slowestPs, resultPs[steps - 1]);
-    if (subject?.machine !== loaded.machine) return;
-    subject.hosts = new Set(placement).size;
-    if (resultPs[steps - 1] <= (subject.slowest?.resultPs[subject.slowest.steps - 1] ?? -1)) return;
-    subject.slowest = { loaded, program: job.program, steps, resultPs, placement };
+  private async emulate(batch: Batch): Promise<{ view: BatchView; result: BatchResult }> {
+    const { session } = this;
+    const { number, machine, cluster, cases, positions } = batch;
+    const loaded = session.load(machine, cases[0].m);
+    const job = jobFor(cases, loaded, session.machineOptions);
+    const view: BatchView = { number, loaded, job, netlist: machine.netlist(), positions };
+    const onProgress = this.followProgress(view);
+    const { flipBit } = session.settings;
+    const flip = flipBit && number === 0 ? locateFlip(flipBit, view) : undefined;
+    const { observers = [], onPlaced } = this.reporter?.follow(view, cases[0].id) ?? {};
+    const taps = observe([...(this.options.observers ?? []), ...observers], view);
+    return { view, result: await cluster.run(loaded, job, { ...taps, flip, onProgress, onPlaced }) };
   }
 
-  private reportProgress(): void {
-    let [done, multiplications] = [this.results.checked, this.multiplications];
-    for (const share of this.inFlight.values())
-      [done, multiplications] = [done + share.cases, multiplications + share.multiplications];
-    const { read, allRead } = this;
-    this.progress = {
-      done: Math.min(done, read),
-      read,
-      allRead,
-      multiplications,
-      runSeconds: this.watches.run.seconds,
+  /** Logs the batch's start, and returns the function that takes the share of its steps that are done. */
+  private followProgress({ number, job }: BatchView): (share: number) => void {
+    const { log } = this.session.options;
+    log?.debug({ batch: number, lanes: job.lanes, steps: job.program.schedule.length }, "batch started");
+    let loggedPercent = 0;
+    return (share) => {
+      const percent = 10 * Math.floor(10 * share);
+      if (percent > loggedPercent) log?.debug({ batch: number, percent }, "batch progress");
+      loggedPercent = percent;
+      this.progress.advance(number, job, share);
     };
-    this.options.onProgress?.(this.progress);
   }
 
   private async record(): Promise<RunRecord | undefined> {
-    const { subject, baseline, failure, multiplications, watches } = this;
     const { workload } = this.options;
-    if (!subject || !baseline || !workload) return undefined;
-    const { settings } = this.session;
-    const final = await subject.cluster.measure();
-    const { wall, traffic } = analyseWall(baseline, final, watches.run.ms, settings.transport === "memory");
-    const causes = final.recoveries.slice(baseline.recoveries.length).map(({ cause }) => cause);
-    const chip = { ...analyseChip(subject.machine, subject.slowest), operationNs: this.slowestPs / 1000 };
-    return {
-      format: RECORD_FORMAT,
-      version: VERSION,
-      status: !failure ? "complete" : failure instanceof Interrupted ? "interrupted" : "failed",
-      error: failure?.message,
-      workload,
-      settings: publicSettings(settings),
-      machine: subject.machine.description,
-      cluster: {
-        transport: settings.transport,
-        hosts: subject.hosts,
-        lanes: this.lanes,
-        recoveries: causes.length,
-        recoveryCauses: causes.slice(0, 100),
-      },
-      ...this.results.tally,
-      chip,
-      pairing: this.lazy === undefined ? undefined : pairingRecord(this.session.machineOptions, this.lazy, chip),
-      wall: {
-        startupSeconds: watches.startup.seconds,
-        runSeconds: watches.run.seconds,
-        verifySeconds: watches.verify.seconds,
-        multiplications,
-        multiplicationsPerSecond: multiplications && Math.round(multiplications / watches.run.seconds),
-        ...wall,
-      },
-      traffic,
-    };
+    if (!workload) return undefined;
+    const { results, progress, failure } = this;
+    return this.draft.finish(workload, results.tally, progress.multiplications, failure).catch(this.fail);
   }
 }

@@ -32,8 +32,11 @@ export interface SessionOptions {
 // Each holds a netlist or a ROM of up to tens of megabytes.
 const MACHINES_KEPT = 4;
 
+/** Puts `found` first, and forgets whatever has gone unused the longest. */
 function remember<T>(recent: T[], found: T): T {
-  recent.splice(0, recent.length, found, ...recent.filter((other) => other !== found).slice(0, MACHINES_KEPT - 1));
+  if (recent.includes(found)) recent.splice(recent.indexOf(found), 1);
+  recent.unshift(found);
+  recent.splice(MACHINES_KEPT);
   return found;
 }
 
@@ -97,6 +100,7 @@ export class Session {
   /** Ends any run with `reason`, and stops every process that the session started. */
   async close(reason: Error = new InputError("The cluster is closed; open another.")): Promise<void> {
     this.stop.abort(reason);
-    await (await this.opening?.catch(() => undefined))?.close(this.closed.reason);
+    const cluster = await this.opening?.catch(() => undefined);
+    await cluster?.close(this.closed.reason);
   }
 }

@@ -63,7 +63,8 @@ export function judge(item: Runnable, outputs: readonly bigint[], explain: () =>
   const cause = (): string =>
     explain() ?? "the design gives the right answer here, so a value was changed on a link or in a host";
   if (item.op === "pairing") return judgePairing(item, outputs, cause);
-  const [{ id, expected }, [value]] = [item, outputs];
+  const { id, expected } = item;
+  const [value] = outputs;
   const reference = referenceValue(item);
   if (value !== reference) {
     return { id, value, ok: false, note: `${cause()}; the right answer is ${hex(reference)}` };

@@ -1,7 +1,8 @@
 import { type Cluster, type OpenOptions, openCluster, wantedHosts } from "@systole/cluster";
 import { RECORD_FORMAT, type RunRecord, VERSION, type Workload } from "../record.ts";
 import { type Stress, stressCases } from "../run/cases.ts";
-import type { Outcome, Progress } from "../run/run.ts";
+import type { Progress } from "../run/progress.ts";
+import type { Outcome } from "../run/run.ts";
 import { Session, type SessionOptions } from "../run/session.ts";
 import { publicSettings, type Settings } from "../settings/settings.ts";
 

@@ -4,9 +4,10 @@ import { analyseChip } from "../../analysis/chip.ts";
 import { analyseWall } from "../../analysis/wall.ts";
 import type { ResultRecord, RunRecord, Tally, Workload } from "../../record.ts";
 import { publicSettings, type Settings } from "../../settings/settings.ts";
-import { Interrupted } from "../errors.ts";
+import { statusOf } from "../errors.ts";
 import { type BatchView, type Observer, observe } from "../observer.ts";
-import type { Progress } from "../run.ts";
+import type { Progress } from "../progress.ts";
+import { recoveryCauses } from "../record-draft.ts";
 import type { Audience, Picture, Pulse, Telemetry } from "./messages.ts";
 import { type Sample, sampledStep, takeSample } from "./sample.ts";
 import { describeWiring } from "./wiring.ts";
@@ -90,7 +91,7 @@ export class Reporter {
     if (this.audience.watching) this.send({ type: "pulse", pulse: this.pulse() });
     this.send({
       type: "end",
-      status: !failure ? "complete" : failure instanceof Interrupted ? "interrupted" : "failed",
+      status: statusOf(failure),
       error: failure?.message,
       record: record && { ...record, failures: this.publicFailures(record.failures) },
     });
@@ -174,16 +175,20 @@ export class Reporter {
     const { progress, tally, lanes, baseline } = this.state();
     if (!baseline) return undefined;
     const { done = 0, multiplications = 0, runSeconds = 0 } = progress ?? {};
-    const { count } = this.workload;
+    const announced = typeof this.workload.count === "number" ? this.workload.count : null;
     const now = this.cluster.statistics();
     const since = (before: ClusterStatistics): ReturnType<typeof analyseWall> =>
       analyseWall(before, now, 1000 * runSeconds, this.settings.transport === "memory");
     const recentHopUs = since(this.previous ?? baseline).wall.hopLatencyUs;
     this.previous = now;
-    const causes = now.recoveries.slice(baseline.recoveries.length).map(({ cause }) => cause);
+    const causes = recoveryCauses(baseline, now);
     return {
-      ...{ done, lanes, multiplications, runSeconds, recentHopUs },
-      total: progress?.allRead ? progress.read : typeof count === "number" ? count : null,
+      done,
+      lanes,
+      multiplications,
+      runSeconds,
+      recentHopUs,
+      total: progress?.allRead ? progress.read : announced,
       checked: tally.checked,
       wrong: tally.wrong,
       failures: this.publicFailures(tally.failures),
