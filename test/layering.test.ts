@@ -1,0 +1,95 @@
+import { spawnSync } from "node:child_process";
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+
+const root = join(import.meta.dirname, "..");
+const read = (path: string): string => readFileSync(join(root, path), "utf8");
+
+const [table] = read("docs/architecture.md").split("## Netlists");
+const packages = [...table.matchAll(/^\| `(\w+)` +\|.+\| (\w+) +\|$/gm)].map(([, name, io]) => ({ name, io }));
+
+interface Probe {
+  readonly folder: string;
+  readonly code: string;
+}
+
+function importing(folder: string, specifier: string): Probe[] {
+  return [
+    `import "${specifier}";`,
+    `export * from "${specifier}";`,
+    `export { value } from "${specifier}";`,
+    `await import("${specifier}");`,
+  ].map((code) => ({ folder, code }));
+}
+
+function entriesOf(name: string): string[] {
+  const { exports = {} } = JSON.parse(read(`packages/${name}/package.json`));
+  const paths = typeof exports === "string" ? [] : Object.keys(exports).filter((path) => path !== ".");
+  return ["", ...paths.map((path) => path.slice(1))].map((path) => `@systole/${name}${path}`);
+}
+
+/** Lints each probe as a file of its own, in a copy of the layout, and returns those that pass. */
+function accepted(probes: readonly Probe[]): Probe[] {
+  const copy = mkdtempSync(join(tmpdir(), "systole-layering-"));
+  onTestFinished(() => rmSync(copy, { recursive: true }));
+  writeFileSync(join(copy, "biome.json"), read("biome.json"));
+  for (const [i, { folder, code }] of probes.entries()) {
+    const path = join(copy, "packages", folder, `probe-${i}.ts`);
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, code);
+  }
+  const biome = join(root, "node_modules/@biomejs/biome/bin/biome");
+  const flags = ["--vcs-enabled=false", "--reporter=github", "--max-diagnostics=none"];
+  const { stdout } = spawnSync(process.execPath, [biome, "lint", ...flags], {
+    cwd: copy,
+    encoding: "utf8",
+    maxBuffer: 2 ** 26,
+  });
+  const errors = stdout.matchAll(/^::error title=lint\/\w+\/no(?:Restricted|Nodejs)\w+,file=.*?probe-(\d+)\.ts/gm);
+  const refused = new Set([...errors].map(([, i]) => Number(i)));
+  return probes.filter((_, i) => !refused.has(i));
+}
+
+test("a package may import the entries of those above it in the table, and no others", () => {
+  const probes = (from: string, targets: typeof packages): Probe[] =>
+    targets.flatMap(({ name }) => entriesOf(name)).flatMap((entry) => importing(`${from}/src`, entry));
+  const upwards = packages.flatMap(({ name }, row) => probes(name, packages.slice(0, row)));
+  const others = packages.flatMap(({ name }, row) => probes(name, packages.slice(row)));
+  expect(packages).toHaveLength(9);
+  expect(accepted([...upwards, ...others])).toEqual(upwards);
+});
+
+test("no path reaches out of a package's source", () => {
+  const probes = packages.flatMap(({ name }) => {
+    const other = name === "rns" ? "study" : "rns";
+    return [
+      [`${name}/src`, `@systole/${other}/src/index.ts`],
+      [`${name}/src`, `../../${other}/src/index.ts`],
+      [`${name}/src/a/b`, `../../../../${other}/src/index.ts`],
+      [`${name}/src`, `./../../${other}/src/index.ts`],
+      [`${name}/src`, `../../../packages/${other}/src/index.ts`],
+      [`${name}/src`, `../../${other}/test/support.ts`],
+      [`${name}/src`, "../../kernel/generated/wasm.ts"],
+      [`${name}/src`, "../../kernel/assembly/index.ts"],
+      [`${name}/src`, "../../../node_modules/ws/index.js"],
+      [`${name}/src`, "../../../dist/index.js"],
+      [`${name}/src`, "../../../bench/table.ts"],
+      [`${name}/src`, "../../../scripts/ready.mjs"],
+    ].flatMap(([folder, specifier]) => importing(folder, specifier));
+  });
+  expect(accepted(probes)).toEqual([]);
+});
+
+test("a package without I/O gets no Node module, library or global that has any", () => {
+  const folders = packages.filter(({ io }) => io === "none").map(({ name }) => `${name}/src`);
+  const modules = ["node:fs", "fs", "node:fs/promises", "node:net", "ws", "@nats-io/transport-node"];
+  const uses = ["process.exit();", "console.log();", "fetch(url);", "new WebSocket(url);"];
+  const probes = folders.flatMap((folder) => [
+    ...modules.flatMap((specifier) => importing(folder, specifier)),
+    ...uses.map((code) => ({ folder, code })),
+  ]);
+  expect(folders).toHaveLength(4);
+  expect(accepted(probes)).toEqual([]);
+});
