@@ -8,11 +8,12 @@ const FLAGS = ["-O3", "--runtime", "stub", "--enable", "simd", "--importMemory",
 export async function buildKernel(root) {
   const kernel = join(root, "packages/kernel");
   const target = join(kernel, "generated/wasm.ts");
-  // The compiler takes longer to load than the rest of the build takes to run.
-  const hash = createHash("sha256").update(FLAGS.join(" "));
+  const compiler = JSON.parse(readFileSync(join(root, "node_modules/assemblyscript/package.json"), "utf8"));
+  const hash = createHash("sha256").update([compiler.version, ...FLAGS].join(" "));
   for (const name of readdirSync(join(kernel, "assembly")).sort())
     hash.update(readFileSync(join(kernel, "assembly", name)));
   const heading = `// Generated from sources with the hash ${hash.digest("hex")}.\n`;
+  // The compiler takes longer to load than the rest of the build takes to run.
   if (existsSync(target) && readFileSync(target, "utf8").startsWith(heading)) return;
 
   const { default: asc } = await import("assemblyscript/asc");
