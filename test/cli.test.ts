@@ -156,3 +156,12 @@ test("every command's help has an example", async () => {
   for (const command of commands)
     expect((await systole(`${command} --help`)).stdout).toContain(`\n  systole ${command}`);
 });
+
+test("a negative integer in any spelling is an operand, not a flag", async () => {
+  expect((await systole("mul -1_000 -0X1_f --mod 100003 --transport memory")).stdout).toBe("31000\n");
+});
+
+test("a mistyped flag does not show a broker's secret", async () => {
+  const { status, stderr } = await systole("mul 2 3 --mod 5 --nat=nats://me:hunter2@127.0.0.1");
+  expect([status, stderr]).toEqual([2, expect.stringContaining("'--nat=nats://…@127.0.0.1'")]);
+});

@@ -1,8 +1,9 @@
-import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { closeSync, existsSync, openSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
-import { record, scratch, start, systole } from "./support/cli.ts";
+import { CLI, record, scratch, start, systole } from "./support/cli.ts";
 
 const RUN = ["run", "-", "--transport", "memory"];
 const products = (count) => `op,a,b,m\n${Array.from({ length: count }, (_, i) => `mul,${i},3,1009\n`).join("")}`;
@@ -87,4 +88,60 @@ test("--csv goes to stdout without a file, and never over the input", async () =
     stderr: expect.stringContaining("would overwrite"),
   });
   expect(readFileSync(join(cwd, "cases.csv"), "utf8")).toBe(products(1));
+});
+
+test("a reader that leaves stops the run, which is no success, and the CSV keeps what finished", async () => {
+  const csv = join(scratch(), "out.csv");
+  const { child, done } = start([...RUN, "--quiet", "--csv", csv]);
+  child.stdout.destroy();
+  child.stdin.write(products(4100));
+  expect(await done).toMatchObject({ status: 130, stderr: "systole: Stopped early, because stdout was closed.\n" });
+  expect(parse(readFileSync(csv))[2]).toEqual(["2", "0x3", "true", ""]);
+});
+
+test("a finished command keeps its status when its reader has left", async () => {
+  const { child, done } = start("stress --bits 128 --op mul --count 1 --transport memory --flip-bit z.r0c1:0:5");
+  child.stdout.destroy();
+  expect(await done).toMatchObject({ status: 1, stderr: "" });
+});
+
+function appendingTo(path, args, cwd) {
+  const file = openSync(path, "a");
+  try {
+    return spawnSync(process.execPath, [CLI, ...args.split(" ")], { cwd, stdio: ["ignore", file], encoding: "utf8" });
+  } finally {
+    closeSync(file);
+  }
+}
+
+test.runIf(existsSync("/dev/full"))("a full stdout is told once, with status 2", () => {
+  const cwd = scratch();
+  writeFileSync(join(cwd, "cases.csv"), products(5000));
+  for (const args of ["run cases.csv", "mul 2 3 --mod 5"]) {
+    expect(appendingTo("/dev/full", `${args} --transport memory --quiet`, cwd)).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/^systole: Cannot write to stdout [^\n]*\n$/),
+    });
+  }
+});
+
+test("a refused output costs no file and leaves none", async () => {
+  const cwd = scratch();
+  const files = { "cases.csv": products(1), "config.yaml": "transport: memory\n" };
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(cwd, name), text);
+  symlinkSync("config.yaml", join(cwd, "link"));
+  symlinkSync(".", join(cwd, "here"));
+  for (const [flags, error] of [
+    ["--csv config.yaml", /--csv would overwrite config.yaml/],
+    ["--wires link", /--wires would overwrite link/],
+    ["--csv new --html here/new", /--html names the same file as --csv/],
+    ["--csv new --wires other --html no/folder", /Cannot write "no\/folder"/],
+    ["--csv ", /--csv cannot be ""/],
+  ]) {
+    const { status, stderr } = await systole(`run cases.csv --config config.yaml ${flags}`, { cwd });
+    expect([status, stderr]).toEqual([2, expect.stringMatching(error)]);
+  }
+  expect(appendingTo(join(cwd, "cases.csv"), "run cases.csv", cwd).stderr).toContain("Stdout goes to cases.csv");
+  expect(readdirSync(cwd).sort()).toEqual(["cases.csv", "config.yaml", "here", "link"]);
+  for (const [name, text] of Object.entries(files)) expect(readFileSync(join(cwd, name), "utf8")).toBe(text);
 });

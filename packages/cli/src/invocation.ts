@@ -2,6 +2,7 @@ import { Interrupted, type Log, Session, type Settings, values } from "@systole/
 import type { Command } from "commander";
 import { type Flags, readFlag, readFlags } from "./config.ts";
 import { EXIT } from "./exit-status.ts";
+import { stdoutLost } from "./stdout.ts";
 import { StatusLine } from "./terminal/progress.ts";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
@@ -23,6 +24,7 @@ export class Invocation {
     this.flags = flags;
     this.args = args;
     this.log = log;
+    stdoutLost.addEventListener("abort", () => this.abort(stdoutLost.reason));
   }
 
   static async start(command: Command): Promise<Invocation> {
@@ -33,7 +35,10 @@ export class Invocation {
     return new Invocation(flags, command.args, pino({ level, base: null }, process.stderr));
   }
 
-  /** Aborted at the first Ctrl-C or SIGTERM. From the first use on, those no longer end the process at once. */
+  /**
+   * Aborted at the first Ctrl-C or SIGTERM, or when stdout is lost. From the first use on, the
+   * signals no longer end the process at once.
+   */
   get interrupted(): AbortSignal {
     for (const signal of SIGNALS)
       if (!process.listeners(signal).includes(this.interrupt)) process.on(signal, this.interrupt);
@@ -68,12 +73,14 @@ export class Invocation {
     }
   }
 
+  private readonly interrupt = (): void => this.abort(new Interrupted());
+
   // npm passes on the terminal's signal, so one Ctrl-C can arrive twice.
-  private readonly interrupt = (): void => {
+  private abort(reason: Error): void {
     if (this.stop.signal.aborted) return;
     setTimeout(() => process.exit(EXIT.interrupted), GRACE_MS).unref();
-    this.stop.abort(new Interrupted());
-  };
+    this.stop.abort(reason);
+  }
 }
 
 /** Makes `run` the command's action. It returns the exit status. */

@@ -1,3 +1,5 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { InputError } from "@systole/rns";
 import { VERSION } from "@systole/study";
 import { Command, CommanderError } from "commander";
 import { addArithmetic } from "./commands/arithmetic.ts";
@@ -15,6 +17,7 @@ import { addRun } from "./commands/run.ts";
 import { addStress } from "./commands/stress.ts";
 import { addSweep } from "./commands/sweep.ts";
 import { EXIT, reportError } from "./exit-status.ts";
+import { stdoutLost, watchStdout } from "./stdout.ts";
 
 // In the order of --help.
 const COMMANDS: readonly ((program: Command) => void)[] = [
@@ -34,23 +37,30 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addDemo,
 ];
 
+/** A mistyped flag is quoted whole, and may hold a broker's password. */
+function usageError(text: string): string {
+  return text.replace(/^error:/, "systole:").replace(/:\/\/\S*@/g, "://…@");
+}
+
 function createProgram(): Command {
   const program = new Command("systole")
     .description("Emulates RNS modular-multiplier chips as clusters of processes: real values, checked, in chip time.")
     .version(VERSION)
     .exitOverride()
     .showHelpAfterError("Add --help to see the usage.")
-    .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, "systole:")) });
+    .configureOutput({ outputError: (text, write) => write(usageError(text)) });
   for (const add of COMMANDS) add(program);
   return program;
 }
 
 async function main(): Promise<void> {
-  // Commander knows that -5 is a number, but would take -0x5 for a flag. Integers are trimmed.
-  const args = process.argv.slice(2).map((arg) => (/^-0x[\da-f_]+$/i.test(arg) ? ` ${arg}` : arg));
+  // Commander knows that -5 is a number, but would take -0x5 or -1_000 for a flag. Values are trimmed.
+  const args = process.argv.slice(2).map((arg) => (/^-\d/.test(arg) ? ` ${arg}` : arg));
+  let failure: unknown;
   try {
     await createProgram().parseAsync(args, { from: "user" });
   } catch (error) {
+    failure = error;
     if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.ok : EXIT.badInput;
     else process.exitCode = reportError(error);
   }
@@ -58,17 +68,16 @@ async function main(): Promise<void> {
   await Promise.all(
     [process.stdout, process.stderr].map((stream) => new Promise((resolve) => stream.write("", resolve))),
   );
+  // The stream tells of a failed write only after the write's callback.
+  await nextTurn();
+  const { reason } = stdoutLost;
+  if (reason instanceof InputError && reason !== failure) process.exitCode = reportError(reason);
   process.exit();
 }
 
 // Hosts and the broker follow this process, so exiting at once leaves nothing behind.
 process.on("uncaughtException", (error) => process.exit(reportError(error)));
-process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  // A reader such as head has all that it wants.
-  if (error.code !== "EPIPE")
-    process.stderr.write(`systole: Cannot write to stdout (${error.message}); redirect it elsewhere.\n`);
-  process.exit(error.code === "EPIPE" ? undefined : EXIT.badInput);
-});
+watchStdout();
 process.stderr.on("error", () => {});
 
 await main();

@@ -1,5 +1,3 @@
-import { resolve } from "node:path";
-import { InputError } from "@systole/rns";
 import {
   DEFAULT_TRACE_STEPS,
   flagOf,
@@ -14,6 +12,7 @@ import {
   wiresObserver,
 } from "@systole/study";
 import { type Flags, readFlag } from "./config.ts";
+import { refuseOverwrite } from "./overwrite.ts";
 
 /** The files that the output flags ask for. They are opened before the run, so a bad path costs nothing. */
 export interface Recordings {
@@ -22,30 +21,25 @@ export interface Recordings {
   close(record: RunRecord | undefined): Promise<void>;
 }
 
-const OTHER_FILE_FLAGS = ["config", "timing", "key", "in", "out", "signature"];
-
 /** Opens the files that these flags name, unless one is also another flag's or one of `inputs`. */
 export async function openOutputs<Name extends string>(
   flags: Flags,
   names: readonly Name[],
   inputs: readonly string[] = [],
 ): Promise<Partial<Record<Name, OutputFile>>> {
-  const taken = new Map(inputs.map((path) => [resolve(path), "the input"]));
-  for (const name of OTHER_FILE_FLAGS) {
-    const path = flags.values[name];
-    if (typeof path === "string") taken.set(resolve(path), flagOf(name));
-  }
-  const wanted = names.flatMap((name) => {
-    const path = readFlag(flags, name, values.text);
-    if (path === undefined) return [];
-    if (path === "-") values.refuse(flags.nameOf(name), path, "name a file");
-    const other = taken.get(resolve(path));
-    if (other) throw new InputError(`${flagOf(name)} names the same file as ${other}; choose another path.`);
-    taken.set(resolve(path), flagOf(name));
-    return [{ name, path }];
-  });
+  await refuseOverwrite(flags, inputs, names);
   const files: Partial<Record<Name, OutputFile>> = {};
-  for (const { name, path } of wanted) files[name] = await OutputFile.open(path, flagOf(name));
+  try {
+    for (const name of names) {
+      const path = readFlag(flags, name, values.text);
+      if (path === "-") values.refuse(flags.nameOf(name), path, "name a file");
+      if (path !== undefined) files[name] = await OutputFile.open(path, flagOf(name));
+    }
+  } catch (error) {
+    // Closing removes those that were made just now.
+    for (const name of names) await files[name]?.close();
+    throw error;
+  }
   return files;
 }
 
@@ -66,11 +60,10 @@ function readWindow(flags: Flags): TraceWindow {
   return { ...(readFlag(flags, "traceSteps", stepRange) ?? DEFAULT_TRACE_STEPS), position: number && number - 1 };
 }
 
-/** `inputs` are the files that the command reads, which no output may replace. */
-export async function openRecordings(flags: Flags, inputs: readonly string[] = []): Promise<Recordings> {
+export async function openRecordings(flags: Flags): Promise<Recordings> {
   const window = readWindow(flags);
   const stretch = readFlag(flags, "traceStretch", values.whole(1, 1000));
-  const files = await openOutputs(flags, ["wires", "trace", "vcd", "html"], inputs);
+  const files = await openOutputs(flags, ["wires", "trace", "vcd", "html"]);
   const { wires, trace, vcd, html } = files;
   const traces = [trace && perfettoObserver(trace, window, stretch), vcd && vcdObserver(vcd, window)].filter(
     (observer) => observer !== undefined,

@@ -10,6 +10,7 @@ import {
   type Workload,
 } from "@systole/study";
 import { printable } from "./input/quote.ts";
+import { stdoutLost } from "./stdout.ts";
 import type { StatusLine } from "./terminal/progress.ts";
 
 const BUFFER_CHARACTERS = 1 << 16;
@@ -25,6 +26,8 @@ export interface ResultWriter {
   add(result: Result): Promise<void>;
   /** Also after a run that ended early. */
   finish(outcome: Outcome): Promise<void>;
+  /** In place of `finish`, when the run could not start. */
+  abandon(): Promise<void>;
 }
 
 /** Standard output, with the results of one batch gathered into one write. */
@@ -37,10 +40,12 @@ export class StandardOutput implements Sink {
   }
 
   async write(text: string): Promise<void> {
+    // The run is being stopped, and the other writers still need its last results.
+    if (stdoutLost.aborted) return;
     if (this.pending === "") setImmediate(this.flush);
     this.pending += text;
     if (this.pending.length >= BUFFER_CHARACTERS) this.flush();
-    if (process.stdout.writableNeedDrain) await once(process.stdout, "drain");
+    if (process.stdout.writableNeedDrain) await once(process.stdout, "drain").catch(() => {});
   }
 
   async close(): Promise<void> {
@@ -62,6 +67,7 @@ export function lineWriter(sink: Sink, asHex: boolean): ResultWriter {
       return sink.write(`${printable(id)}\t${shown}\t${ok ? "ok" : "WRONG"}\n`);
     },
     finish: () => sink.close(),
+    abandon: () => sink.close(),
   };
 }
 
@@ -84,6 +90,7 @@ export function csvWriter(sink: Sink): ResultWriter {
       return sink.write(text);
     },
     finish: () => sink.close(),
+    abandon: () => sink.close(),
   };
 }
 
@@ -108,5 +115,6 @@ export function jsonWriter(sink: Sink, workload: Workload): ResultWriter {
       if (started || outcome.record) await sink.write(`${started ? "" : opening}],${rest}\n`);
       await sink.close();
     },
+    abandon: () => sink.close(),
   };
 }

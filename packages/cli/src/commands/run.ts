@@ -6,20 +6,21 @@ import { addExamples, addRunFlags } from "../flags.ts";
 import { readChunks, sourceName } from "../input/file.ts";
 import { action, type Invocation } from "../invocation.ts";
 import { refuseOverwrite } from "../overwrite.ts";
+import { finishAll } from "../recordings.ts";
 import { csvWriter, jsonWriter, lineWriter, type ResultWriter, StandardOutput } from "../result-writers.ts";
 import { exitStatusOf, runWork, summariseToStderr } from "../run-work.ts";
 
 async function openWriters(invocation: Invocation, workload: Workload): Promise<ResultWriter[]> {
   const stdout = new StandardOutput(invocation.status);
   const csv = readFlag(invocation.flags, "csv", (value, name) =>
-    value === true ? "-" : value && values.text(value, name),
+    value === true ? "-" : value !== false && values.text(value, name),
   );
   if (csv === "-") {
     if (invocation.has("json")) throw new InputError("--csv and --json would both go to stdout; give --csv a file.");
     return [csvWriter(stdout)];
   }
   const main = invocation.has("json") ? jsonWriter(stdout, workload) : lineWriter(stdout, invocation.has("hex"));
-  return typeof csv === "string" && csv !== "" ? [main, csvWriter(await OutputFile.open(csv, "--csv"))] : [main];
+  return typeof csv === "string" ? [main, csvWriter(await OutputFile.open(csv, "--csv"))] : [main];
 }
 
 export function addRun(program: Command): void {
@@ -42,8 +43,11 @@ export function addRun(program: Command): void {
       async onResult(result) {
         for (const writer of writers) await writer.add(result);
       },
+    }).catch(async (error) => {
+      await finishAll(writers.map((writer) => () => writer.abandon()));
+      throw error;
     });
-    for (const writer of writers) await writer.finish(outcome);
+    await finishAll(writers.map((writer) => () => writer.finish(outcome)));
     summariseToStderr(invocation, outcome);
     return exitStatusOf(outcome);
   });
