@@ -20,6 +20,7 @@ export interface Table {
   readonly channels: Channels;
   readonly rows: number;
   readonly address: number;
+  /** Laid out for the faster sum that needs every modulus just below 2^32. */
   readonly folded: boolean;
 }
 

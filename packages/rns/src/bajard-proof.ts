@@ -7,7 +7,7 @@ import {
   rangeCondition,
   searchBases,
 } from "./montgomery.ts";
-import { type Condition, ONE_PRODUCT } from "./sor-proof.ts";
+import { type Condition, ONE_PRODUCT } from "./proof.ts";
 
 export interface BajardDesign extends MontgomeryDesign {
   /** m_r, the redundant channel's modulus. */

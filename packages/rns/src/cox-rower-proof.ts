@@ -8,7 +8,7 @@ import {
   rangeCondition,
   searchBases,
 } from "./montgomery.ts";
-import { type Condition, ONE_PRODUCT } from "./sor-proof.ts";
+import { type Condition, ONE_PRODUCT } from "./proof.ts";
 
 export interface CoxRowerDesign extends MontgomeryDesign {
   /** q: the Cox adds the top q bits of each ξ. */

@@ -7,6 +7,7 @@ export * from "./errors.ts";
 export * from "./modular.ts";
 export * from "./moduli.ts";
 export * from "./montgomery.ts";
+export * from "./proof.ts";
 export * from "./random.ts";
 export * from "./short-constants.ts";
 export * from "./sor.ts";

@@ -1,7 +1,7 @@
 import { InputError } from "./errors.ts";
 import { gcd, log2, product } from "./modular.ts";
 import { coprimesFrom } from "./moduli.ts";
-import type { Condition, Demand } from "./sor-proof.ts";
+import type { Condition, Demand } from "./proof.ts";
 
 /** Two bases of n moduli each, named as by Kawamura et al. The Montgomery radix is B = Π b_i. */
 export interface MontgomeryBases {
@@ -10,7 +10,7 @@ export interface MontgomeryBases {
 }
 
 export interface MontgomeryDesign extends MontgomeryBases {
-  /** The largest modulus M. */
+  /** The largest modulus M has this many bits. */
   readonly bits: number;
   /** r: the moduli lie near 2^r, and positional numbers have digits of r bits. */
   readonly width: number;
@@ -28,12 +28,12 @@ export interface MontgomeryRequest {
   readonly demand?: Demand | undefined;
 }
 
-export const MAX_BASE_SIZE = 1023;
+const MAX_BASE_SIZE = 1023;
 const LARGEST_TRIAL_FACTOR = 1023;
 
 interface Candidate {
   readonly modulus: bigint;
-  /** Its smallest factor, if that is small. */
+  /** Its smallest factor or, if it has no small one, a number above all that are tried. */
   readonly roughness: number;
 }
 

@@ -1,8 +1,9 @@
 import { InputError } from "./errors.ts";
 import { product } from "./modular.ts";
 import { coprimesFrom, primesFrom } from "./moduli.ts";
+import { type Demand, ONE_PRODUCT } from "./proof.ts";
 import type { SorDesign } from "./sor.ts";
-import { alphaError, type Demand, largestReduced, ONE_PRODUCT, proveSor, scalingError } from "./sor-proof.ts";
+import { alphaError, largestReduced, proveSor, scalingError } from "./sor-proof.ts";
 
 export const MAX_MODULUS_BITS = 8192;
 export const MIN_WIDTH = 8;
@@ -32,6 +33,7 @@ class Family {
     this.source = source;
   }
 
+  /** The first `count`, ascending, if there are that many. */
   largest(count: number): bigint[] | undefined {
     while (this.found.length < count) {
       const next = this.source.next();
@@ -129,8 +131,9 @@ export function searchSor(request: SorRequest): SorDesign {
   if (proven) return proven;
   const estimate = { alphaBits: request.alphaBits ?? Math.min(width, 16), delta: request.delta ?? 0.5 };
   for (const family of families(width)) {
-    const moduli = family.largest(channels ?? fewestChannels(family, request) ?? MAX_CHANNELS + 1);
-    if (moduli && moduli.length <= MAX_CHANNELS) return { bits, width, moduli, ...estimate };
+    const count = channels ?? fewestChannels(family, request);
+    const moduli = count !== undefined && count <= MAX_CHANNELS && family.largest(count);
+    if (moduli) return { bits, width, moduli, ...estimate };
   }
   if (channels !== undefined) {
     throw new InputError(

@@ -2,7 +2,7 @@ import { type Base, createBase } from "../base.ts";
 import { InputError } from "../errors.ts";
 import { bitLength, gcd } from "../modular.ts";
 
-export const MAX_MODULUS_BITS = 16384;
+const MAX_MODULUS_BITS = 16384;
 export const MAX_CHANNEL_BITS = 64;
 const MAX_CHANNELS = 4096;
 
