@@ -4,12 +4,19 @@ import { CsvError, parse } from "csv-parse/sync";
 import { type Field, fieldNamed, locateFields, toCase } from "./fields.ts";
 import { EXACT_DIGITS, parseInteger } from "./integer.ts";
 import { quote } from "./quote.ts";
+import { isRemark } from "./stanza.ts";
 import { CODE_FENCE, type Line, MAX_RECORD_CHARS, tooLong } from "./text.ts";
 
 const DELIMITERS = [",", ";", "\t", "|"];
 
 /** A spreadsheet keeps 15 digits and fills the rest with zeros. By chance, nine zeros end one number in 10⁹. */
 const ZERO_FILLED = new RegExp(`^-?[1-9]\\d{${EXACT_DIGITS - 5},${EXACT_DIGITS - 2}}[1-9]0{9,}$`);
+
+/** A Markdown table has a row of dashes under its header. */
+const BLANK_OR_RULE = /^(:?-{3,}:?)?$/;
+
+/** The two ways to make a spreadsheet keep digits as text: '123 and ="123". */
+const KEPT_AS_TEXT = /^(?:'(.+)|="(.+)")$/;
 
 /** The delimiter of a line that is a header: one that names at least three of a case's fields. */
 export function headerDelimiter(line: string): string | undefined {
@@ -36,7 +43,7 @@ export async function* readCsvCases(
     const cell = (field: Field): string | undefined => cells[positions.get(field) ?? -1];
     const isComment = /^#(\s|$)/.test(cells[0]) && !/^(mul|pow)$/i.test(cell("op") ?? "");
     // Joining files repeats the header.
-    if (isComment || cells.every((value) => value === "") || cells.join() === names.join()) continue;
+    if (isComment || cells.every((value) => BLANK_OR_RULE.test(value)) || cells.join() === names.join()) continue;
 
     const stray = cells.findIndex((value, i) => i >= names.length || (value !== "" && !names.slice(i).some(Boolean)));
     if (stray >= 0) {
@@ -53,12 +60,21 @@ export async function* readCsvCases(
 }
 
 function cellInteger(text: string, what: string): bigint {
+  const kept = KEPT_AS_TEXT.exec(text);
+  if (kept) return parseInteger(kept[1] ?? kept[2], what);
   if (ZERO_FILLED.test(text)) {
     throw new InputError(
       `${what} is ${quote(text)}, which a spreadsheet has probably rounded to ${EXACT_DIGITS} digits. Format the column as text and enter it again, or write it as 0x hex if it is exact.`,
     );
   }
   return parseInteger(text, what);
+}
+
+/** Sorting a file can move its header down, and the rows above it must not pass for a title. */
+function looksLikeCase(line: string, delimiter: string): boolean {
+  const cells = line.split(delimiter).map((cell) => cell.replaceAll('"', "").trim());
+  const numbers = cells.filter((cell) => /^['=]?[-+]?\d/.test(cell));
+  return !isRemark(line) && numbers.length >= 3 && cells.some((cell) => /^(mul|pow)$/i.test(cell));
 }
 
 /** Rows, each numbered by its first line: a quoted cell may hold line ends. */
@@ -70,6 +86,11 @@ async function* joinQuotedLines(
 ): AsyncGenerator<Line> {
   let open: Line | undefined;
   for await (const line of lines) {
+    if (line.number < first && looksLikeCase(line.text, delimiter)) {
+      throw new InputError(
+        `${name}, line ${line.number}: this case is above the header, which is on line ${first}. Move the header to the top.`,
+      );
+    }
     if (!open && (line.number < first || CODE_FENCE.test(line.text))) continue;
     const row: Line = open ? { number: open.number, text: `${open.text}\n${line.text}` } : line;
     if (row.text.length > MAX_RECORD_CHARS) throw tooLong(name, row.number);
