@@ -54,6 +54,11 @@ describe("keys", () => {
       Buffer.from(`\ufeff${text.replaceAll("\n", "\r\n")}`, "utf16le"),
       `key: |\n${text.replace(/^/gm, "  ")}`,
       text.replaceAll("\n", "\\n"),
+      text.replaceAll("\n", " "),
+      text.replaceAll("\n", "\n\n"),
+      JSON.stringify({ key: text.replaceAll("\n", "\r\n") }).slice(7, -1),
+      text.replace(/-----.*/g, ""),
+      privateKey.export({ format: "pem", type: "pkcs1", ...locked }).replaceAll("\n", " "),
       pem(publicKey) + text,
       `\ufeff${JSON.stringify(jwk)}`,
       JSON.stringify({ keys: [{ kty: "EC" }, jwk] }),
@@ -64,6 +69,7 @@ describe("keys", () => {
 
   test.each([
     [pem(crypto.generateKeyPairSync("ed25519").publicKey), /type ed25519, not RSA/],
+    [Buffer.from("308209a00201033082", "hex"), /openssl pkcs12/],
     ["ssh-rsa AAAA", /ssh-keygen/],
     [JSON.stringify({ keys: [jwk, jwk] }), /2 RSA keys/],
     [JSON.stringify({ ...jwk, n: "_".repeat(1400) }), /limit of 8192/],
@@ -93,6 +99,13 @@ describe("keys", () => {
     const signature = await sign(own, stream(message), allowed, exponentiate);
     expect(crypto.verify("sha384", message, pair.publicKey, signature)).toBe(true);
     expect(await findSignatureFault(open, stream(message), stream(signature), allowed, exponentiate)).toBeUndefined();
+    const short = await sign(
+      { ...own, pssOnly: undefined },
+      stream(message),
+      { ...allowed, saltBytes: 49 },
+      exponentiate,
+    );
+    expect(await findSignatureFault(open, stream(message), stream(short), allowed, exponentiate)).toBeDefined();
     await expect(sign(own, stream(message), scheme("pss"), exponentiate)).rejects.toThrow(
       "--hash sha384 --mgf1-hash sha1",
     );

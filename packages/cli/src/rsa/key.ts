@@ -3,6 +3,7 @@ import { bitLength, InputError, MAX_MODULUS_BITS } from "@systole/rns";
 import { readSmallFile, sourceName } from "../input/file.ts";
 import { decodeText } from "../input/text.ts";
 import { askPassphrase } from "./passphrase.ts";
+import { tidyPem } from "./pem.ts";
 import { toInteger } from "./primitives.ts";
 
 export interface RsaKey {
@@ -24,6 +25,8 @@ type Passphrase = (name: string) => Promise<string>;
 
 const FORMATS = "Give an RSA key or certificate as PEM, DER or JWK";
 const DER_SEQUENCE = 0x30;
+/** A sequence that opens with version 3, which no key has. */
+const PKCS12 = /^30(80|82....)02010330/;
 
 export async function readKey(path: string): Promise<RsaKey> {
   return parseKey(await readSmallFile(path, "a key"), sourceName(path), askPassphrase);
@@ -46,9 +49,13 @@ export async function parseKey(bytes: Buffer, name: string, passphrase: Passphra
   if (text.startsWith("{")) return fromJwk(chooseJwk(text, name), name);
 
   const isPem = text.includes("-----BEGIN ");
-  const open = isPem ? (secret?: string) => openPem(text, secret) : (secret?: string) => openDer(bytes, secret);
+  // Consoles and a JWK's x5c show a key as Base64 without the BEGIN and END lines.
+  const der = /^M[\s\da-z+/=]+$/i.test(text) ? Buffer.from(text, "base64") : bytes;
+  if (PKCS12.test(der.toString("hex", 0, 24)))
+    throw new InputError(`${name} is a PKCS #12 file. Convert it with openssl pkcs12 -nocerts -in FILE -out KEY.`);
+  const open = isPem ? (secret?: string) => openPem(text, secret) : (secret?: string) => openDer(der, secret);
   let key = open();
-  if (!key && (isPem ? /BEGIN ENCRYPTED|Proc-Type: 4,ENCRYPTED/.test(text) : isEncryptedDer(bytes))) {
+  if (!key && (isPem ? /BEGIN ENCRYPTED|Proc-Type: 4,ENCRYPTED/.test(text) : isEncryptedDer(der))) {
     key = open(await passphrase(name));
     if (!key)
       throw new InputError(`The passphrase does not open ${name}. Check it, and that openssl pkey reads the file.`);
@@ -70,13 +77,11 @@ function firstOf(...attempts: readonly (() => KeyObject)[]): KeyObject | undefin
 
 /** A private key wins over the certificates of its bundle. */
 function openPem(text: string, passphrase: string | undefined): KeyObject | undefined {
-  // Keys copied out of YAML are indented, and those out of JSON or a variable have \n written out.
-  const key = text
-    .split(/\\n|\n/)
-    .map((line) => line.trim())
-    .join("\n");
-  return firstOf(() =>
-    key.includes("PRIVATE KEY-----") ? createPrivateKey({ key, passphrase }) : createPublicKey(key),
+  const key = tidyPem(text);
+  if (key.includes("PRIVATE KEY-----")) return firstOf(() => createPrivateKey({ key, passphrase }));
+  return firstOf(
+    () => createPublicKey(key),
+    () => new X509Certificate(key).publicKey,
   );
 }
 

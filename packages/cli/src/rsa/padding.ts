@@ -71,13 +71,14 @@ export function padPss(hashed: Uint8Array, bits: number, { hash, mgf1Hash }: Has
   return Buffer.concat([Buffer.alloc(blockBytes(bits) - length), data, salted, Buffer.of(0xbc)]);
 }
 
-/** A salt of any length passes unless `saltBytes` is given. */
+/** A salt of any length from `minSaltBytes` passes unless `saltBytes` is given. */
 export function matchesPss(
   block: Buffer,
   hashed: Uint8Array,
   bits: number,
   { hash, mgf1Hash }: Hashing,
   saltBytes?: number,
+  minSaltBytes = 0,
 ): boolean {
   const { length, topMask } = pssShape(bits);
   const encoded = block.subarray(-length);
@@ -87,7 +88,7 @@ export function matchesPss(
   const data = mask(mgf1Hash, salted, encoded.subarray(0, -hashed.length - 1));
   data[0] &= topMask;
   const salt = afterMarker(data);
-  if (salt === undefined || salt.length !== (saltBytes ?? salt.length)) return false;
+  if (salt === undefined || salt.length < minSaltBytes || salt.length !== (saltBytes ?? salt.length)) return false;
   return salted.equals(digest(hash, Buffer.alloc(8), hashed, salt));
 }
 

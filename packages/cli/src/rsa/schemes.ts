@@ -75,7 +75,9 @@ export async function findSignatureFault(
   const wanted = scheme.padding === "pkcs1" ? padPkcs1Signature(content, key.bits, scheme.hash) : content;
   const block = toBytes(await publicPrimitive(key, toInteger(bytes), exponentiate), size);
   const valid =
-    scheme.padding === "pss" ? matchesPss(block, content, key.bits, scheme, scheme.saltBytes) : block.equals(wanted);
+    scheme.padding === "pss"
+      ? matchesPss(block, content, key.bits, scheme, scheme.saltBytes, key.pssOnly?.minSaltBytes)
+      : block.equals(wanted);
   return valid
     ? undefined
     : "it does not match the message. If neither has changed, check the key, --padding and --hash";
