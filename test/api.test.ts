@@ -6,6 +6,7 @@ test("the API is these two functions", () => {
   expect(Object.keys(api).sort()).toEqual(["openCluster", "plan"]);
   expect(api.plan({ bits: 1024 })).toMatchObject({ channels: 68, rows: 17, proven: true });
   expect(() => api.plan({ bitz: 1 })).toThrow(/no option bitz/);
+  for (const options of [undefined, null, 1024]) expect(() => api.plan(options)).toThrow(/not an object/);
 });
 
 test("calls share a cluster, a bad one fails alone, and closing stops every process", async () => {

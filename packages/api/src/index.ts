@@ -7,6 +7,8 @@ import type { Cluster, ClusterOptions, MachineOptions, MachinePlan } from "./opt
 export type { Cluster, ClusterOptions, MachineOptions, MachinePlan };
 
 function settingsOf(options: ClusterOptions): Settings {
+  if (typeof options !== "object" || options === null || Array.isArray(options))
+    throw new InputError("The options are not an object; pass one such as { bits: 1024 }.");
   const unknown = Object.keys(options).find((name) => !(SETTING_NAMES as string[]).includes(name));
   if (unknown) throw new InputError(`There is no option ${unknown}; the options are the CLI's flags in camelCase.`);
   return readSettings({ ...options }, (name) => `The option ${name}`);
