@@ -100,6 +100,7 @@ test.each([
   ["verilog", "--topology tree", /not the tree topology; choose --topology chain/],
   ["verilog", "--feedback mesh", /not mesh feedback; choose --feedback ideal/],
   ["verilog", "--schedule right-to-left", /two arrays/],
+  ["rom", "--out -", /name a folder/],
   ["vectors", "--op pow --count 10000 --exponent-bits 4096", /lower --count or --exponent-bits/],
 ])("export %s refuses %s", async (kind, flags, message) => {
   const out = scratch();

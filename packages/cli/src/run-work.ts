@@ -1,5 +1,6 @@
 import type { Items, Outcome, RunOptions, Session, Settings } from "@systole/study";
 import { EXIT } from "./exit-status.ts";
+import type { MeteredFile } from "./input/file.ts";
 import type { Invocation } from "./invocation.ts";
 import { openRecordings } from "./recordings.ts";
 import { sections } from "./terminal/format.ts";
@@ -10,18 +11,28 @@ export interface Work extends Required<Pick<RunOptions, "workload">>, Pick<RunOp
   readonly items: Items;
   /** The number of cases, if it is known in advance. */
   readonly total?: number | undefined;
+  /** The file that the cases are streamed from. */
+  readonly source?: Pick<MeteredFile, "shareRead"> | undefined;
 }
 
 /** One run on an open session, with progress on the terminal and the files that the flags ask for. */
 export async function runOnSession(invocation: Invocation, session: Session, work: Work): Promise<Outcome> {
   const recordings = await openRecordings(invocation.flags);
+  const { status } = invocation;
+  const { source, total } = work;
+  // Hundreds of hosts take a while to start. A pipe or a keyboard may be what the run waits for instead.
+  const stopTicking = source && source.shareRead === undefined ? undefined : status.tick("Starting the hosts");
   const outcome = await session.run(work.items, {
     workload: work.workload,
     onResult: work.onResult,
     observers: recordings.observers,
-    onProgress: (progress) => invocation.status.show(describeProgress(progress, work.total)),
+    onProgress(progress) {
+      stopTicking?.();
+      status.show(describeProgress(progress, total, source?.shareRead));
+    },
   });
-  invocation.status.clear();
+  stopTicking?.();
+  status.clear();
   // A file that cannot be finished must not cost the results too.
   const failure = await recordings.close(outcome.record).catch((error: Error) => error);
   return { ...outcome, failure: outcome.failure ?? failure ?? undefined };

@@ -8,6 +8,7 @@ import { addCommonFlags, addExamples, addSettingFlags, MACHINE_GROUPS } from "..
 import { printable } from "../input/quote.ts";
 import { action } from "../invocation.ts";
 import { readStress } from "../stress-flags.ts";
+import { describeProgress } from "../terminal/progress.ts";
 
 const MAX_COUNT = 10_000;
 // Every step of every case is written out, so these are far below the defaults of stress.
@@ -39,6 +40,7 @@ function addKind(parent: Command, kind: ExportRequest["kind"], description: stri
     if (flags.values.mod === undefined) throw missing;
     const out = readFlag(flags, "out", values.text);
     if (out === undefined) throw new InputError("There is no folder to write into; add --out DIR.");
+    if (out === "-") values.refuse(flags.nameOf("out"), out, "an export is several files, so name a folder");
     const op = readFlag(flags, "op", values.choice(["mul", "pow"])) ?? defaults.op;
     const count = readFlag(flags, "count", values.whole(1, MAX_COUNT)) ?? defaults.count;
     const settings = exportSettings(await settingsOf(flags));
@@ -46,7 +48,12 @@ function addKind(parent: Command, kind: ExportRequest["kind"], description: stri
     const { modulus, ...stress } = readStress({ ...flags, values: given }, settings);
     if (modulus === undefined) throw missing;
     const { files, manifestName, results } = await invocation.withSession(settings, (session) =>
-      exportMachine(session, { kind, out, stress: { ...stress, op, modulus } }),
+      exportMachine(session, {
+        kind,
+        out,
+        stress: { ...stress, op, modulus },
+        onProgress: (progress) => invocation.status.show(describeProgress(progress, count)),
+      }),
     );
     process.stdout.write(`Wrote ${files} files; ${printable(join(out, manifestName))} lists them.\n`);
     const wrong = results.filter((result) => !result.ok);

@@ -3,7 +3,7 @@ import { OutputFile, values, type Workload } from "@systole/study";
 import type { Command } from "commander";
 import { readFlag, settingsOf } from "../config.ts";
 import { addExamples, addRunFlags } from "../flags.ts";
-import { readChunks, sourceName } from "../input/file.ts";
+import { meterFile, sourceName } from "../input/file.ts";
 import { action, type Invocation } from "../invocation.ts";
 import { refuseOverwrite } from "../overwrite.ts";
 import { finishAll } from "../recordings.ts";
@@ -36,9 +36,11 @@ export function addRun(program: Command): void {
     await refuseOverwrite(invocation.flags, [path]);
     const { readCases } = await import("../input/cases.ts");
     const workload = { command: "run", file: path };
+    const source = await meterFile(path);
     const writers = await openWriters(invocation, workload);
     const outcome = await runWork(invocation, settings, {
-      items: readCases(readChunks(path), sourceName(path)),
+      items: readCases(source.chunks, sourceName(path)),
+      source,
       workload,
       async onResult(result) {
         for (const writer of writers) await writer.add(result);

@@ -1,4 +1,5 @@
 import { createReadStream } from "node:fs";
+import { stat } from "node:fs/promises";
 import { InputError } from "@systole/rns";
 import { printable } from "./quote.ts";
 
@@ -24,6 +25,30 @@ export async function* readChunks(path: string): AsyncGenerator<Uint8Array> {
     const { code = "", message } = error as NodeJS.ErrnoException;
     throw new InputError(`Cannot read ${sourceName(path)}: ${CAUSES[code] ?? printable(message)}.`);
   }
+}
+
+export interface MeteredFile {
+  readonly chunks: AsyncIterable<Uint8Array>;
+  /** From 0 to 1; undefined where the size is not known, as for a pipe. */
+  readonly shareRead: number | undefined;
+}
+
+/** `readChunks`, for work that shows how far it has come. */
+export async function meterFile(path: string): Promise<MeteredFile> {
+  const found = path === "-" ? undefined : await stat(path).catch(() => undefined);
+  let readBytes = 0;
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    for await (const chunk of readChunks(path)) {
+      readBytes += chunk.length;
+      yield chunk;
+    }
+  }
+  return {
+    chunks: chunks(),
+    get shareRead() {
+      return found?.isFile() && found.size > 0 ? Math.min(1, readBytes / found.size) : undefined;
+    },
+  };
 }
 
 /** The start of a stream: all of it, or `limitBytes` + 1 bytes to show that there is more. */

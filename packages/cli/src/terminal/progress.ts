@@ -3,6 +3,7 @@ import { count, percent, wallTime } from "./format.ts";
 
 const QUIET_MS = 500;
 const REDRAW_MS = 100;
+const TICK_MS = 1000;
 
 /** One line on stderr that rewrites itself. It stays away from pipes, and from short runs. */
 export class StatusLine {
@@ -17,20 +18,33 @@ export class StatusLine {
     process.stderr.write(`\r${text.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
   }
 
+  /** Shows `text` with the time that has passed, until the returned function is called. */
+  tick(text: string): () => void {
+    const fromMs = performance.now();
+    const show = (): void => this.show(`${text} · ${Math.round((performance.now() - fromMs) / 1000)} s`);
+    const timer = setInterval(show, TICK_MS).unref();
+    return () => clearInterval(timer);
+  }
+
   clear(): void {
     if (this.shown) process.stderr.write("\r\x1b[K");
     this.shown = false;
   }
 }
 
-/** `total` is the number of cases, where it is known before they are all read. */
+/**
+ * `total` is the number of cases, where it is known before they are all read. Failing that,
+ * `shareRead` of a file's bytes gives an estimate.
+ */
 export function describeProgress(
   { done, read, allRead, multiplications, runSeconds }: Progress,
   total?: number,
+  shareRead?: number,
 ): string {
-  const all = total ?? (allRead ? read : undefined);
+  const known = total ?? (allRead ? read : undefined);
+  const all = known ?? (shareRead ? read / shareRead : undefined);
   const rate = `${count(multiplications / Math.max(runSeconds, 1e-3))} multiplications/s`;
   if (all === undefined) return `${count(Math.floor(done))} done · ${rate}`;
   const eta = done > 0 ? wallTime(Math.max(1, Math.round((runSeconds * (all - done)) / done))) : "unknown";
-  return `${percent(done / all)} of ${count(all)} · ${rate} · ETA ${eta}`;
+  return `${percent(done / all)} of ${known === undefined ? "about " : ""}${count(all)} · ${rate} · ETA ${eta}`;
 }

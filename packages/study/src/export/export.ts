@@ -4,12 +4,12 @@ import type { Case, Result, Stress } from "../run/cases.ts";
 import type { Session } from "../run/session.ts";
 import type { Settings } from "../settings/settings.ts";
 import { ExportFolder } from "./folder.ts";
-import { casesToRecord } from "./recording.ts";
+import { casesToRecord, type Recording } from "./recording.ts";
 import { writeRom } from "./rom.ts";
 import { type Recorded, writeVectors } from "./vectors.ts";
 import { requireChain, writeVerilog } from "./verilog.ts";
 
-export interface ExportRequest {
+export interface ExportRequest extends Pick<Recording, "onProgress"> {
   readonly kind: "verilog" | "rom" | "vectors";
   readonly out: string;
   /** The modulus, and the cases to record. `rom` runs none. */
@@ -30,7 +30,10 @@ export function exportSettings(settings: Settings): Settings {
   return { ...settings, transport: "memory", hosts: 1, lanes: 1, checkpointSteps: 4 };
 }
 
-export async function exportMachine(session: Session, { kind, out, stress }: ExportRequest): Promise<Exported> {
+export async function exportMachine(
+  session: Session,
+  { kind, out, stress, onProgress }: ExportRequest,
+): Promise<Exported> {
   const { op, modulus, seed } = stress;
   const machine = session.machineFor(op, modulus);
   if (kind === "verilog") requireChain(machine.description);
@@ -41,7 +44,7 @@ export async function exportMachine(session: Session, { kind, out, stress }: Exp
     const { manifest, results }: Recorded =
       kind === "rom"
         ? { manifest: writeRom(folder, loaded), results: [] }
-        : await (kind === "verilog" ? writeVerilog : writeVectors)(folder, session, loaded, cases);
+        : await (kind === "verilog" ? writeVerilog : writeVectors)(folder, loaded, { session, cases, onProgress });
     const files = folder.commit({
       version: VERSION,
       modulus: hex(modulus),

@@ -2,6 +2,7 @@ import type { Link, Machine } from "@systole/machines";
 import { InputError } from "@systole/rns";
 import { type Case, type Result, type Stress, stressCases } from "../run/cases.ts";
 import type { BatchView, Observer } from "../run/observer.ts";
+import type { RunOptions } from "../run/run.ts";
 import type { Session } from "../run/session.ts";
 import { footprintOf } from "../run/workloads.ts";
 
@@ -49,11 +50,18 @@ export function casesToRecord(session: Session, machine: Machine, stress: Stress
   return [...stressCases(stress)];
 }
 
+/** The cases of an export, and where they run. */
+export interface Recording extends Pick<RunOptions, "onProgress"> {
+  readonly session: Session;
+  readonly cases: readonly Case[];
+}
+
 /** Runs the cases on the blocks, and returns their checked results. */
-export async function recordCases(session: Session, cases: readonly Case[], sink: StepSink): Promise<Result[]> {
+export async function recordCases({ session, cases, onProgress }: Recording, sink: StepSink): Promise<Result[]> {
   const results: Result[] = [];
   const { failure } = await session.run(cases, {
     observers: [stepObserver(sink)],
+    onProgress,
     onResult: (result) => void results.push(result),
   });
   if (failure) throw failure;

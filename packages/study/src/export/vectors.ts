@@ -1,10 +1,9 @@
 import { chosenRegister, type LoadedMachine, linkBits, type Operand } from "@systole/machines";
 import { bitLength, hex } from "@systole/rns";
 import type { Case, Result } from "../run/cases.ts";
-import type { Session } from "../run/session.ts";
 import type { ExportFolder } from "./folder.ts";
 import { packedWord } from "./readmem.ts";
-import { initialRegisters, recordCases } from "./recording.ts";
+import { initialRegisters, type Recording, recordCases } from "./recording.ts";
 
 export interface Recorded {
   /** This export's part of the manifest. */
@@ -37,10 +36,10 @@ function describeLinks({ machine }: LoadedMachine): object[] {
 /** `export vectors`: each case's registers, each step's instructions, and each link's value. */
 export async function writeVectors(
   folder: ExportFolder,
-  session: Session,
   loaded: LoadedMachine,
-  cases: readonly Case[],
+  recording: Recording,
 ): Promise<Recorded> {
+  const { cases } = recording;
   const { width, moduli } = loaded.machine.description;
   const wordBits = Math.max(width, ...moduli.map((m) => bitLength(BigInt(m) - 1n)));
   const register = { words: loaded.toChannels(0n).length, wordBits };
@@ -48,7 +47,7 @@ export async function writeVectors(
   for (const path of Object.values(files)) folder.write(path, "");
   const counts = { operands: 0, links: 0, steps: 0 };
   const places: object[] = [];
-  const results = await recordCases(session, cases, (batch, step, values) => {
+  const results = await recordCases(recording, (batch, step, values) => {
     const { bodies, schedule, control, registers, outputs } = batch.job.program;
     const [position] = batch.positions;
     const { id } = cases[position];

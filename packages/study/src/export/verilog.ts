@@ -1,12 +1,10 @@
 import { chosenRegister, type LoadedMachine, type MachineDescription } from "@systole/machines";
 import { InputError, invariant } from "@systole/rns";
-import type { Case } from "../run/cases.ts";
 import { observe } from "../run/observer.ts";
-import type { Session } from "../run/session.ts";
 import { alphaSweep } from "./alpha-sweep.ts";
 import type { ExportFolder } from "./folder.ts";
 import { hexWord, packedWord } from "./readmem.ts";
-import { initialRegisters, recordCases, type StepSink, stepObserver } from "./recording.ts";
+import { initialRegisters, type Recording, recordCases, type StepSink, stepObserver } from "./recording.ts";
 import { romFiles } from "./rom.ts";
 import { RTL } from "./rtl.ts";
 import { END_MARK, testbench } from "./testbench.ts";
@@ -62,10 +60,10 @@ export function* designFiles(loaded: LoadedMachine): Generator<readonly [string,
 /** `export verilog`: the design, and a testbench with the link values of the cases and of an α sweep. */
 export async function writeVerilog(
   folder: ExportFolder,
-  session: Session,
   loaded: LoadedMachine,
-  cases: readonly Case[],
+  recording: Recording,
 ): Promise<Recorded> {
+  const { session, cases } = recording;
   const { machine } = loaded;
   const { description } = machine;
   const netlist = machine.netlist();
@@ -90,7 +88,7 @@ export async function writeVerilog(
     folder.write(LINKS, heading + lines.join(""));
     registers[chosenRegister(to, control[step])] = resultLinks.flatMap((id) => values[id].words);
   };
-  const results = await recordCases(session, cases, sink);
+  const results = await recordCases(recording, sink);
   const job = alphaSweep(description);
   const cluster = await session.cluster();
   await cluster.run(loaded, job, observe([stepObserver(sink)], { number: 0, loaded, netlist, job, positions: [0] }));
