@@ -72,18 +72,28 @@ export class RegisterFile {
       kernel[op](this.at(to), this.at(a), this.at(b), this.channels, stride);
   }
 
-  /** Puts the value that reduction `index` of this step reduces at `to`. */
+  /**
+   * Puts the value that reduction `index` of this step reduces at `to`. Arrays move in lockstep, so
+   * when an odd number of reductions leaves one without work, it reduces 0.
+   */
   operand(index: number, to: number): void {
     const { kernel, stride, scope } = this.sequencer;
-    const { a, b } = this.body.reductions[index];
+    const { reductions } = this.body;
+    if (index >= reductions.length) {
+      scope.arena.bytes.fill(0, to, to + this.size);
+      return;
+    }
+    const { a, b } = reductions[index];
     const left = this.select(a, to);
     if (b !== null) kernel.multiply(to, left, this.select(b, this.spare), this.channels, stride);
     else if (left !== to) scope.arena.copy(to, left, this.size);
   }
 
-  /** Stores the result of reduction `index` of this step. */
+  /** Stores the result of reduction `index` of this step, and drops that of an array without work. */
   write(index: number, from: number): void {
-    const { to } = this.body.reductions[index];
+    const { reductions } = this.body;
+    if (index >= reductions.length) return;
+    const { to } = reductions[index];
     const { arena } = this.sequencer.scope;
     if (typeof to === "number") arena.copy(this.at(to), from, this.size);
     else this.multiplex(arena.simd.scatter, from, to);

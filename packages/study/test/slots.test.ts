@@ -67,12 +67,16 @@ test.each([
   { topology: "chain", feedback: "bus" },
   { topology: "tree", feedback: "mesh" },
   { topology: "row" },
+  // Three reductions a step leave the second array without work in the last slot.
+  { topology: "chain", feedback: "bus", schedule: "right-to-left" },
   { arch: "cox-rower", rowers: 2 },
 ])("values and chip times are the same on every cluster, with %j", async (shape) => {
   const chip = { ...shape, blockChannels: 2, linkLatency: "2ns", linkBandwidth: "1Gb/s" };
   const { netlist, program, resultPs } = await run(chip);
   const replay = new Replay(netlist);
-  expect(resultPs).toEqual(program.schedule.map((body) => replay.step(stepShape(program.bodies[body], 1)).ps));
+  expect(resultPs).toEqual(
+    program.schedule.map((body) => replay.step(stepShape(program.bodies[body], netlist.ways)).ps),
+  );
   const clusters = [
     { hosts: "per-block", checkpointSteps: 2 },
     { hosts: 2, transport: shape.topology === "tree" ? "hybrid" : "nats", nats },
