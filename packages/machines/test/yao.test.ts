@@ -40,12 +40,30 @@ describe("yao-254", () => {
   test.each([
     ["fromB", 6],
     ["fromA", 5],
-  ])("has the paper's bit lengths %s, apart from truncated row %i, which no shift gives", (from, slip) => {
+  ])("has the paper's bit lengths %s, apart from its slip in truncated row %i", (from, slip) => {
     const { bitLengths, truncatedBitLengths } = short[from];
     expect(bitLengths).toEqual(PUBLISHED[from].map((row) => row.slice(0, 8)));
     expect(truncatedBitLengths.toSpliced(slip, 1)).toEqual(
       PUBLISHED[from].map((row) => row.slice(8)).toSpliced(slip, 1),
     );
+  });
+
+  test("no truncation of the paper's own constants gives its two slipped rows", () => {
+    const { a, b } = machine.description.montgomery;
+    const lengthsByShift = (source, c) => {
+      const row = source.map((_, i) => source.toSpliced(i, 1).reduce((all, m) => all * (BigInt(m) - BigInt(c)), 1n));
+      const shifts = Array.from({ length: 34 }, (_, zeros) => 2n ** BigInt(zeros));
+      return shifts
+        .filter((power) => row.every((constant) => constant % power === 0n))
+        .map((power) => row.map((constant) => (constant / power).toString(2).replace("-", "").length));
+    };
+    for (const [found, published] of [
+      [lengthsByShift(b, a[6]), PUBLISHED.fromB[6]],
+      [lengthsByShift(a, b[5]), PUBLISHED.fromA[5]],
+    ]) {
+      expect(found[0]).toEqual(published.slice(0, 8));
+      expect(found).not.toContainEqual(published.slice(8));
+    }
   });
 
   test("holds only constants of 25 bits, sign included, in the Rowers' extension tables", () => {

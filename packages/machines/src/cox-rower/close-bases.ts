@@ -39,9 +39,10 @@ function ofSize({ width, modulus }: CoxRowerRequest, n: number): CloseBases {
   const found = bases && withConstants(bases);
   const bits = found && shortConstantBits(found.short.fromA, found.short.fromB);
   if (found && bits && bits < width) return found;
+  const need = bits ? `constants of ${bits} bits` : "constants as wide as the moduli";
   throw new InputError(
-    `Two close bases of ${n} moduli need constants of ${bits ?? "too many"} bits, which saves nothing in a channel ` +
-      `of ${width}; raise --width, lower --bits, or leave out --close-bases.`,
+    `Two close bases of ${n} moduli need ${need}, which saves nothing in a channel of ${width} bits; ` +
+      "raise --width, lower --bits, or leave out --close-bases.",
   );
 }
 
