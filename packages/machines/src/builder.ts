@@ -106,7 +106,7 @@ export class NetlistBuilder {
     if (!wires.includes(name)) wires.push(name);
     const serialPs = Math.ceil((linkBits({ fields }) * 1e12) / cost.bitsPerSecond);
     const holdPs = serialPs + (bus ? cost.latencyPs : 0);
-    const kind = { ...(stub && { stub }), ...(wordWide && { wordWide }) };
+    const kind = { ...(bus && { bus }), ...(stub && { stub }), ...(wordWide && { wordWide }) };
     return { name, group, port: wires.indexOf(name), latencyPs: cost.latencyPs, serialPs, holdPs, ...kind };
   }
 }

@@ -84,7 +84,9 @@ export interface Wire {
   readonly serialPs: number;
   /** How long a transfer keeps the next one waiting. */
   readonly holdPs: number;
-  /** It only hands a value to a bus, so records count the bits there and not here. */
+  /** Blocks take turns to drive it, although the netlist gives it one writer inside one of them. */
+  readonly bus?: boolean;
+  /** It only hands a value to a bus or a mesh, so records count the bits there and not here. */
   readonly stub?: boolean;
   /** A value crosses it word by word, so it is as wide as one of them. */
   readonly wordWide?: boolean;

@@ -48,12 +48,15 @@ export interface BlockRecord {
   /** In each steady step. */
   readonly busyNs: number;
   readonly utilisation: number;
+  /** In each steady step, on its own wires and on buses. */
+  readonly bitsSent: number;
 }
 
 /** One physical link. The totals are for the slowest operation; `utilisation` is of a steady step. */
 export interface LinkRecord {
   readonly name: string;
   readonly group: string;
+  /** The block that drives it; null for a bus. */
   readonly from: string | null;
   readonly widthBits: number;
   readonly messages: number;

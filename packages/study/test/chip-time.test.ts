@@ -99,6 +99,24 @@ describe("times worked out on paper", () => {
   });
 });
 
+test.each([
+  ...TOPOLOGIES.flatMap((topology) => FEEDBACKS.map((feedback) => ({ topology, feedback }))),
+  { feedback: "mesh", schedule: "right-to-left" },
+  { topology: "row", schedule: "right-to-left" },
+])("links and blocks each count a step's bits once, with %j", async (settings) => {
+  const { chip, machine } = await runCases(settings, stress(128, { op: "pow", exponent: 4n }));
+  const step = chip.bitsMoved * machine.arrays;
+  expect(chip.links.reduce((sum, { bits }) => sum + bits, 0)).toBe(step * chip.operationSteps);
+  expect(chip.blocks.reduce((sum, { bitsSent }) => sum + bitsSent, 0)).toBe(step);
+});
+
+test("the bits on a bus are sent by the blocks that take turns on it", async () => {
+  const { blocks, links } = await chipOf({ arch: "cox-rower", rowers: 2 }, 128);
+  // Five words of ξ cross in each of two extensions, and the Cox answers each with one bit.
+  expect(blocks.map(({ bitsSent }) => bitsSent)).toEqual([2 * 5, 2 * 3 * 32, 2 * 2 * 32]);
+  expect(links.find(({ name }) => name === "bus").from).toBeNull();
+});
+
 describe.each(TOPOLOGIES.flatMap((topology) => FEEDBACKS.map((feedback) => [topology, feedback])))(
   "%s with %s feedback",
   (topology, feedback) => {

@@ -1,4 +1,4 @@
-import { type ColumnResult, routeFeedback } from "./feedback.ts";
+import { type ColumnResult, resultWire, routeFeedback } from "./feedback.ts";
 import type { DraftBlock, OperandUnit, SorLayout, SorNetlist } from "./layout.ts";
 
 /** The rows whose partial sums `row` adds to its own, in the order in which they are ready. */
@@ -70,7 +70,7 @@ export function buildArray(layout: SorLayout, sourcesOf: Sources): SorNetlist {
           const sources = sourcesOf(row, k).map((source) => blocks[source][column]);
           adder = addBlock(layout, blocks[row][column], sources, row === k - 1);
         }
-        return layout.correction(blocks[k - 1][column], adder, true);
+        return layout.correction(blocks[k - 1][column], adder, resultWire(options.feedback));
       }),
     );
   }

@@ -14,8 +14,10 @@ export type Delivery = (result: ColumnResult, column: number) => number;
 type Tile = Parameters<NetlistBuilder["component"]>[1][number];
 type Position = readonly [row: number, column: number];
 
-/** Wires that only hand a value to the interconnect, and the whole of ideal feedback. */
-export const FREE_FEEDBACK: WireSpec = { group: "feedback", cost: FREE };
+/** The wire out of a bottom block: the whole of ideal feedback, or else only the way to the interconnect. */
+export function resultWire(feedback: MachineOptions["feedback"]): WireSpec {
+  return { group: "feedback", cost: FREE, stub: feedback !== "ideal" };
+}
 
 /** Carries the result of column s to every block of row s. `tiles` are the blocks that hold switches. */
 export function routeFeedback(

@@ -3,7 +3,7 @@ import { NetlistBuilder, type WireSpec } from "../builder.ts";
 import type { MachineOptions } from "../machine.ts";
 import type { Field, Netlist } from "../netlist.ts";
 import type { TimingProfile } from "../timing-profile.ts";
-import { type ColumnResult, FREE_FEEDBACK } from "./feedback.ts";
+import type { ColumnResult } from "./feedback.ts";
 
 /** Which tables a component's ROM holds. Rows and columns are channel groups. */
 export type RomRole =
@@ -99,10 +99,9 @@ export class SorLayout {
   }
 
   /** Ends a column: `block.probes.z` is its whole sum. */
-  correction(block: DraftBlock, adder: number, leavesBlock: boolean): ColumnResult {
+  correction(block: DraftBlock, adder: number, wire: WireSpec | undefined): ColumnResult {
     const { column } = block;
     const name = this.name(block.array, `c${column}`);
-    const wire = leavesBlock ? FREE_FEEDBACK : undefined;
     const link = this.builder.link(`result.${name}`, adder, [this.residues("z", column)], wire);
     this.builder.stage(adder, {
       operation: "correct",

@@ -1,5 +1,6 @@
 import { ceilLog2 } from "@systole/rns";
 import { FREE } from "../builder.ts";
+import { resultWire } from "./feedback.ts";
 import type { SorLayout, SorNetlist } from "./layout.ts";
 
 const GROUP = "γ exchange";
@@ -13,7 +14,7 @@ export function buildRow(layout: SorLayout): SorNetlist {
   const k = groups.length;
   const arrays = Array.from({ length: layout.arrays }, (_, array) => {
     const blocks = groups.map((_, column) => builder.block(layout.name(array, `r0c${column}`), 0, column, array));
-    const handOver = k > 1 ? { group: GROUP, cost: FREE } : undefined;
+    const handOver = k > 1 ? { group: GROUP, cost: FREE, stub: true } : undefined;
     const units = blocks.map((block) => layout.operandUnit(block.name, [block], block.column, handOver));
     let broadcasts = units.map((unit) => unit.gamma);
     if (k > 1) {
@@ -33,7 +34,8 @@ export function buildRow(layout: SorLayout): SorNetlist {
         outputs: [block.probes.z],
         delayPs: Math.max(1, ceilLog2(k)) * layout.timing.dzPs,
       });
-      return { unit: units[column], result: layout.correction(block, adder, layout.arrays > 1) };
+      const toOtherRow = layout.arrays > 1 ? resultWire("ideal") : undefined;
+      return { unit: units[column], result: layout.correction(block, adder, toOtherRow) };
     });
   });
   for (const elements of arrays) {

@@ -12,7 +12,7 @@ import { invariant } from "@systole/rns";
 import type { BlockRecord, ChipRecord, CriticalPath, LinkCosts, LinkRecord } from "../record.ts";
 import { Replay } from "./replay.ts";
 import { type SteadyState, steadyState } from "./steady-state.ts";
-import { bitsMoved, channelMultiplications, mostPins } from "./step-cost.ts";
+import { bitsMoved, bitsSent, channelMultiplications, mostPins } from "./step-cost.ts";
 import { chipVerdict } from "./verdict.ts";
 
 /** One operation that ran: the first `steps` steps of a program. */
@@ -75,6 +75,7 @@ function blockRecords(netlist: Netlist, periodPs: number, placement: readonly st
   const busyPs = netlist.components.map(({ stages }) =>
     stages.reduce((sum, { phase, delayPs }) => sum + (phase === 0 ? delayPs : 0), 0),
   );
+  const sent = bitsSent(netlist);
   return netlist.blocks.map(({ name, array, row, column, components }, i) => {
     const ps = components.reduce((sum, id) => sum + busyPs[id], 0);
     return {
@@ -85,6 +86,7 @@ function blockRecords(netlist: Netlist, periodPs: number, placement: readonly st
       host: placement[i],
       busyNs: ns(ps),
       utilisation: Math.min(1, ratio(ps, periodPs)),
+      bitsSent: components.reduce((sum, id) => sum + sent[id], 0),
     };
   });
 }
@@ -116,11 +118,11 @@ function linkRecords(
     for (const { phase, outputs } of stages) {
       for (const link of outputs.map((output) => netlist.links[output])) {
         if (!link.wire || link.wire.stub) continue;
-        const { name, group, holdPs } = link.wire;
+        const { name, group, holdPs, bus } = link.wire;
         const transfers = transfersByPhase.get(phase) ?? 0;
         const wire = wires.get(name) ?? {
           group,
-          from: homes[id],
+          from: bus ? null : homes[id],
           widthBits: 0,
           messages: 0,
           bits: 0,

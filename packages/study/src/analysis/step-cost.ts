@@ -35,11 +35,21 @@ export function channelMultiplications({ machine, roms }: LoadedMachine): number
 }
 
 /** The links that move values between blocks, without those that only hand one to a bus or a mesh. */
-function movingLinks({ components, links }: Netlist): Set<Link> {
-  const relays = components.flatMap(({ stages }) => stages.filter(({ operation }) => operation === "relay"));
-  const handedOver = new Set(relays.flatMap(({ inputs }) => inputs));
-  for (const { outputs } of relays) handedOver.delete(outputs[0]);
-  return new Set(links.filter(({ id, wire }) => wire && !wire.stub && !handedOver.has(id)));
+function movingLinks({ links }: Netlist): Set<Link> {
+  return new Set(links.filter(({ wire }) => wire && !wire.stub));
+}
+
+/** The bits that each component sends in a step of one multiplication. Those on a bus are its drivers'. */
+export function bitsSent({ components, links }: Netlist): number[] {
+  const sent = components.map(() => 0);
+  for (const { phase, inputs, outputs } of components.flatMap(({ stages }) => stages)) {
+    for (const link of phase === 0 ? outputs.map((id) => links[id]) : []) {
+      if (!link.wire || link.wire.stub) continue;
+      for (const source of link.wire.bus ? inputs.map((id) => links[id]) : [link])
+        sent[source.writer] += linkBits(source);
+    }
+  }
+  return sent;
 }
 
 /** The bits that cross between blocks in one multiplication. A broadcast counts once. */

@@ -48,39 +48,30 @@ export function outcomeOf(run: SavedRun): Markup {
   return html`${right}${faults.length > 0 && html`<span class="bad">${faults.join(", ")}</span>`}`;
 }
 
+const share = (value: number): string => `${Number((100 * value).toFixed(1))}%`;
+
 function heatMaps({ chip: { blocks, links, criticalPath } }: MeasuredRun): Markup[] {
   const common = { blocks, critical: criticalBlocks(criticalPath) };
-  const timed = links.some((link) => link.utilisation > 0);
-  const loads = new Map<string | null, number>();
-  for (const { from, utilisation, bits: moved } of links) {
-    const load = loads.get(from) ?? 0;
-    loads.set(from, timed ? Math.max(load, utilisation) : load + moved);
-  }
-  const share = (value: number): string => `${Number((100 * value).toFixed(1))}%`;
   const busy = blocks.map(({ utilisation }) => utilisation);
   const [least, most] = [busy.reduce((a, b) => Math.min(a, b), 1), busy.reduce((a, b) => Math.max(a, b), 0)];
+  const computing = heatMap({
+    ...common,
+    title: "Share of a step in which each block computes",
+    values: busy,
+    format: share,
+    domain: least < most ? [least, most] : [0, 1],
+  });
+  if (links.length === 0) return [computing];
+  // Free links are never in use, and a bus's use belongs to no one block.
+  if (links.every(({ utilisation }) => utilisation === 0) || links.some(({ from }) => from === null)) {
+    const values = blocks.map(({ bitsSent }) => bitsSent);
+    return [computing, heatMap({ ...common, title: "Bits that each block sends in a step", values, format: bits })];
+  }
+  const loads = new Map<string | null, number>();
+  for (const { from, utilisation } of links) loads.set(from, Math.max(loads.get(from) ?? 0, utilisation));
+  const title = "Share of a step in which each block's busiest link is in use";
   const values = blocks.map(({ name }) => loads.get(name) ?? 0);
-  return [
-    heatMap({
-      ...common,
-      title: "Share of a step in which each block computes",
-      values: busy,
-      format: share,
-      domain: least < most ? [least, most] : [0, 1],
-    }),
-    ...(links.length === 0
-      ? []
-      : timed
-        ? [
-            heatMap({
-              ...common,
-              title: "Share of a step in which each block's busiest link is in use",
-              values,
-              format: share,
-            }),
-          ]
-        : [heatMap({ ...common, title: "Bits that each block sends in an operation", values, format: bits })]),
-  ];
+  return [computing, heatMap({ ...common, title, values, format: share })];
 }
 
 function linkTables({ chip: { links } }: MeasuredRun): Content {

@@ -28,7 +28,9 @@ const chip = z.object({
     steps: z.int().check(z.gte(1)),
     segments: z.array(z.object({ cost: text, owner: text, name: text, block: z.nullable(text), ns: amount })),
   }),
-  blocks: z.array(z.object({ name: text, array: place, row: place, column: place, utilisation: amount })),
+  blocks: z.array(
+    z.object({ name: text, array: place, row: place, column: place, utilisation: amount, bitsSent: amount }),
+  ),
   links: z.array(
     z.object({
       name: text,
