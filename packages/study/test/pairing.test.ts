@@ -48,6 +48,18 @@ test("without lazy reduction, the same value costs twice the traffic", async () 
   expect(eager.pairing.chipNs).toBeGreaterThan(lazy.pairing.chipNs);
 });
 
+test("a pairing's verdict is about the pairing, and its traffic counts a bus once", async () => {
+  const row = { topology: "row" };
+  const [free, slow] = [
+    await runCases(row, cases([[P, Q]])),
+    await runCases({ ...row, linkBandwidth: "1Gb/s" }, cases([[P, Q]])),
+  ];
+  expect(slow.chip.verdict.text).toMatch(/^γ exchange: \d+% of the whole operation/);
+  expect(slow.chip.verdict.speedup).toBeCloseTo(slow.pairing.chipNs / free.pairing.chipNs, 9);
+  // Five elements each broadcast 128 bits for a reduction.
+  expect(slow.pairing.bitsMoved).toBe(5961 * 5 * 128);
+});
+
 test("a flipped bit, a wrong expectation and too small a range are each named", async () => {
   const noteOf = async (settings, more = {}) =>
     (await runCases(settings, [{ ...cases([[P, Q]])[0], ...more }])).results[0].note;

@@ -13,7 +13,8 @@ import type { BlockRecord, ChipRecord, CriticalPath, LinkCosts, LinkRecord } fro
 import { Replay } from "./replay.ts";
 import { type SteadyState, steadyState } from "./steady-state.ts";
 import { bitsMoved, bitsSent, channelMultiplications, mostPins } from "./step-cost.ts";
-import { chipVerdict } from "./verdict.ts";
+import { chipVerdict, type Subject } from "./verdict.ts";
+import { hasLocalArithmetic, wholeProgram } from "./whole-program.ts";
 
 /** One operation that ran: the first `steps` steps of a program. */
 export interface TimedOperation {
@@ -151,6 +152,13 @@ export function multiplyPs(netlist: Netlist): number {
   return new Replay(netlist).step(ONE_MULTIPLICATION)?.ps ?? 0;
 }
 
+/** A pairing's steps carry many values each, so what limits one multiplication need not limit it. */
+function subjectOf(netlist: Netlist, program: TimedOperation["program"], steady: SteadyState): Subject {
+  if (!hasLocalArithmetic(program)) return { name: "each step", actual: steady, time: steadyState };
+  const time = (changed: Netlist): SteadyState => wholeProgram(changed, program);
+  return { name: "the whole operation", actual: time(netlist), time };
+}
+
 /** `slowest` is the longest operation that ran on `machine`; null if none finished. */
 export function analyseChip(machine: Machine, slowest: TimedOperation | null): ChipRecord {
   const netlist = machine.netlist();
@@ -171,7 +179,7 @@ export function analyseChip(machine: Machine, slowest: TimedOperation | null): C
     channelMultiplications: slowest && channelMultiplications(slowest.loaded),
     bitsMoved: bitsMoved(netlist),
     pins: mostPins(netlist),
-    verdict: chipVerdict(machine, steady),
+    verdict: chipVerdict(machine, subjectOf(netlist, operation.program, steady)),
     criticalPath: criticalPath(netlist, steady),
     blocks: blockRecords(netlist, steady.periodPs, operation.placement),
     links: linkRecords(netlist, operation, steady.periodPs),

@@ -12,6 +12,9 @@ import { invariant } from "@systole/rns";
 
 export type Cost = "compute" | "latency" | "serialisation" | "queueing";
 
+/** The owner of the time that a program's instructions take between its reductions. */
+export const LOCAL_ARITHMETIC = "channel-local arithmetic";
+
 /** A moment in chip time, with what held it up last. Following `before` walks the critical path. */
 export interface Moment {
   readonly ps: number;
@@ -95,7 +98,9 @@ export class Replay {
           // A tie goes to the data, which is what a reader would trace.
           if (arrival && arrival.ps >= (cause?.ps ?? 0)) cause = arrival;
         }
-        const done = this.fire(component, stage, stageDelayPs(stage, shape, slot), cause);
+        const localPs = stageDelayPs(stage, shape, slot) - stage.delayPs;
+        if (localPs > 0) cause = this.fire(component, LOCAL_ARITHMETIC, localPs, cause);
+        const done = this.fire(component, stage.label, stage.delayPs, cause);
         for (const link of stage.outputs) arrivals[link * shape.slots + slot] = this.send(link, done);
         if (stage.result && done.ps > (result?.ps ?? -1)) result = done;
       }
@@ -104,10 +109,10 @@ export class Replay {
     return result;
   }
 
-  private fire(component: number, stage: Stage, delayPs: number, before: Moment | undefined): Moment {
+  private fire(component: number, owner: string, delayPs: number, before: Moment | undefined): Moment {
     const ps = fireStage(this.clocks[component], before?.ps ?? 0, delayPs);
     const { name } = this.netlist.components[component];
-    const done: Moment = { ps, step: this.steps, cost: "compute", owner: stage.label, name, component, before };
+    const done: Moment = { ps, step: this.steps, cost: "compute", owner, name, component, before };
     this.latest[component] = done;
     return done;
   }
