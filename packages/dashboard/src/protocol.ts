@@ -54,7 +54,7 @@ export interface RunSummary {
   readonly command?: string | undefined;
   readonly transport: string;
   readonly machine?:
-    | Pick<MachineDescription, "arch" | "preset" | "bits" | "rows" | "columns" | "topology" | "feedback">
+    | Pick<MachineDescription, "arch" | "preset" | "bits" | "arrays" | "rows" | "columns" | "topology" | "feedback">
     | undefined;
   readonly checked: number;
   readonly wrong: number;

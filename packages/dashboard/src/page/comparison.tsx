@@ -16,6 +16,8 @@ const CHIP: readonly Row[] = [
   ["Multiplication", ({ picture }) => picture?.chip.multiplyNs, chipTime],
   ["Step", ({ picture }) => picture?.chip.stepNs, chipTime],
   ["Slowest operation", ({ picture }) => picture?.chip.operationNs, chipTime],
+  ["Traffic of a multiplication", ({ picture }) => picture?.chip.bitsMoved, bits],
+  ["Pins on a block", ({ picture }) => picture?.chip.pins, count],
   ["Blocks", ({ picture }) => picture?.machine.blocks, count],
   ["ROM", ({ picture }) => picture?.machine.romBits, bits],
 ];

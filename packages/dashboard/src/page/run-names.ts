@@ -3,7 +3,8 @@ import type { RunSummary } from "../protocol.ts";
 
 export function machineName({ machine }: RunSummary): string {
   if (!machine) return "No machine yet";
-  return `${machine.bits}-bit ${machine.preset ?? machine.arch}, ${machine.rows} × ${machine.columns}`;
+  const { bits, preset, arch, arrays, rows, columns } = machine;
+  return `${bits}-bit ${preset ?? arch}, ${arrays > 1 ? `${arrays} × ` : ""}${rows} × ${columns}`;
 }
 
 export function wiringName({ machine }: RunSummary): string {
@@ -11,9 +12,9 @@ export function wiringName({ machine }: RunSummary): string {
   return machine.feedback === "none" ? machine.topology : `${machine.topology}, ${machine.feedback} feedback`;
 }
 
-export function workName({ workload: { command, op, count: cases, file, operation } }: RunSummary): string {
-  if (op !== undefined && typeof cases === "number") return `${count(cases)} × ${op}`;
-  return [command, operation, file].filter((word) => typeof word === "string").join(" ");
+export function workName({ workload: { command, op, count: cases, file, operation, lazy } }: RunSummary): string {
+  const words = op !== undefined && typeof cases === "number" ? [count(cases), "×", op] : [command, operation, file];
+  return words.filter((word) => typeof word === "string").join(" ") + (lazy === false ? ", not lazy" : "");
 }
 
 /** A word for the state of a run, and the class that colours it. */

@@ -42,9 +42,9 @@ export class Board {
     if (!entry) return;
     if (entry.summary.status === "lost") this.amend(entry, { status: "running", error: undefined });
     if (message.type === "picture") {
-      const { arch, preset, bits, rows, columns, topology, feedback } = message.picture.machine;
+      const { arch, preset, bits, arrays, rows, columns, topology, feedback } = message.picture.machine;
       entry.details = { picture: message.picture, live: entry.details.live };
-      this.amend(entry, { machine: { arch, preset, bits, rows, columns, topology, feedback } });
+      this.amend(entry, { machine: { arch, preset, bits, arrays, rows, columns, topology, feedback } });
     } else if (message.type === "placement") entry.details = { ...entry.details, placement: message.hosts };
     else if (message.type === "sample") entry.details = { ...entry.details, sample: message.sample };
     else if (message.type === "pulse" && message.pulse) {
