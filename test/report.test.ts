@@ -42,6 +42,13 @@ test("long results, later fields, UTF-16 and records in a row are all read", asy
   expect((await record(["stress", "--config", config, "--transport", "memory"])).chip.stepNs).toBe(9.48);
 });
 
+test.each([true, false])("a pairing's page gives its reductions, and says that lazy is %s", async (lazy) => {
+  const pairing = { lazy, multiplications: 54, reductions: 1234, bitsMoved: 5000 };
+  const { page } = await report(JSON.stringify({ ...saved, workload: { command: "pairing", lazy }, pairing }));
+  expect(page).toContain("<dd>1,234</dd>");
+  expect(page.match(/--(no-)?lazy/g)).toEqual(lazy ? null : ["--no-lazy"]);
+});
+
 test("a record's text stays text", async () => {
   const marked = (record) =>
     JSON.stringify(record, (_, value) => (typeof value === "string" ? `${value}"'><u>&` : value));

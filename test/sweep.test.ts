@@ -48,6 +48,22 @@ test("a config's lists are swept, with its paths relative to it", async () => {
   ]);
 });
 
+test("Rowers and clocks get columns with units, and curves", async () => {
+  const cwd = scratch();
+  const flags = `--arch cox-rower --bits 128 --rowers 1,default --clock 100MHz,1GHz ${QUICK}`;
+  expect((await systole(`sweep ${flags} --csv s.csv --html s.html`, { cwd })).status).toBe(0);
+  const rows = rowsIn(cwd);
+  expect(rows.map((row) => `${row.rowers} ${row.clock_mhz} ${row.chip_step_ns}`)).toEqual([
+    "1 100 950",
+    "1 1000 95",
+    "5 100 190",
+    "5 1000 19",
+  ]);
+  // With n = 5: 2n² + 9n products, and 2n words of ξ, each with one bit of k.
+  expect(rows[3]).toMatchObject({ chip_channel_multiplications: "95", chip_moved_bits: "330" });
+  expect(readFileSync(join(cwd, "s.html"), "utf8")).toMatch(/against Rowers.*against clock/s);
+});
+
 test("wrong results make the exit status 1", async () => {
   const { status, stdout } = await systole(`sweep --bits 64 --flip-bit default,z.r0c0 ${QUICK}`);
   expect([
@@ -61,6 +77,7 @@ test("wrong results make the exit status 1", async () => {
 
 test.each([
   ["--bits 64 --link-latency 1ns,5", /--link-latency cannot be "5"/],
+  ["--bits 64 --link-latency 1ps,0.4ps", /"0.4ps"; times are whole picoseconds/],
   ["--bits 64,,128", /--bits has an empty value/],
   ["--bits 64 --timing default,none.yaml", /Cannot read none.yaml/],
   [`--bits ${"8,".repeat(100)}8 --seed ${"1,".repeat(100)}1`, /10,201 points/],
@@ -84,8 +101,8 @@ test("points share a cluster, and an interrupt keeps those that finished", async
   expect(rowsIn(cwd).length).toBe(2);
   const children = descendantsOf(sweep.child.pid);
   sweep.child.kill("SIGINT");
-  const { status, stdout } = await sweep.done;
-  expect(status).toBe(130);
+  const { status, stdout, stderr } = await sweep.done;
+  expect([status, stderr]).toEqual([130, expect.stringContaining("Interrupted after 2 of 3 points.")]);
   const [first, second, ...rest] = JSON.parse(stdout);
   expect([first.checked, second.checked, rest]).toEqual([1, 2, []]);
   expect(second.wall.hosts[0].pid).toBe(first.wall.hosts[0].pid);

@@ -53,6 +53,7 @@ async function sweep(invocation: Invocation): Promise<number> {
     }
   } catch (error) {
     warning = `${error instanceof Interrupted ? "Interrupted" : "Stopped"} after ${count(done)} of ${plural(points.length, "point")}.`;
+    notify(warning);
     throw error;
   } finally {
     status.clear();

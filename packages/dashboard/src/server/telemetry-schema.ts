@@ -14,7 +14,6 @@ const workload = z.record(text, z.optional(z.union([text, figure, z.boolean()]))
 const machine = z.extend(shape.machine, {
   alphaBits: index.check(z.lte(64)),
   delta: figure,
-  romBits: figure,
   linkBits: figure,
   conditions: z.array(z.object({ name: text, statement: text, value: figure, limit: figure, holds: z.boolean() })),
 });

@@ -1,6 +1,6 @@
 import { type Axis, chipTime, lineChart, type Markup, type Series } from "../charts/index.ts";
 import { SERIES_COLOURS } from "../charts/style.ts";
-import { bitsPerSecond, durationPs } from "../settings/values.ts";
+import { bitsPerSecond, durationPs, hertz } from "../settings/values.ts";
 import { type Factor, labelOf, tolerantly } from "./factors.ts";
 import type { MeasuredRun } from "./saved-run.ts";
 
@@ -17,6 +17,13 @@ const AXES: Readonly<Record<string, Quantity>> = {
   width: { title: "channel width", label: "bits in a channel", of: (run) => run.machine.width },
   blockChannels: { title: "block size", label: "channels in a block", of: (run) => Number(run.settings.blockChannels) },
   channels: { title: "channels", label: "channels", of: (run) => run.machine.channels },
+  rowers: { title: "Rowers", label: "Rowers", log: true, of: (run) => run.machine.montgomery?.rowers },
+  clock: {
+    title: "clock",
+    label: "clock, MHz",
+    log: true,
+    of: (run) => tolerantly(() => hertz(run.settings.clock, "") / 1e6),
+  },
   linkLatency: {
     title: "link latency",
     label: "link latency, ns",

@@ -105,6 +105,26 @@ function linkTables({ chip: { links } }: MeasuredRun): Content {
   ]);
 }
 
+function costFigures({ chip, machine, pairing }: MeasuredRun): Markup {
+  const ofPairing: [string, string][] = pairing
+    ? [
+        ["Products in a pairing", count(pairing.multiplications)],
+        [pairing.lazy ? "Its reductions, lazy" : "Its reductions, not lazy", count(pairing.reductions)],
+        ["Its traffic", bits(pairing.bitsMoved)],
+      ]
+    : [];
+  return figureList([
+    [
+      "Channel multiplications",
+      chip.channelMultiplications === null ? "not counted" : count(chip.channelMultiplications),
+    ],
+    ["Traffic of a multiplication", bits(chip.bitsMoved)],
+    ["Pins on a block", count(chip.pins)],
+    ["ROM", bits(machine.romBits)],
+    ...ofPairing,
+  ]);
+}
+
 function chipView(run: MeasuredRun, withMaps: boolean): Markup {
   const { chip, machine } = run;
   const noMaps = html`<p class="muted">The heat maps are left out to keep the page small; report this run alone to see them.</p>`;
@@ -117,6 +137,7 @@ function chipView(run: MeasuredRun, withMaps: boolean): Markup {
       ["Blocks", shapeOf(run)],
       ["Channels", `${machine.channels} × ${machine.width} bits`],
     ]),
+    costFigures(run),
     html`<p class="verdict"><b>Verdict</b> ${chip.verdict.text}</p>`,
     machine.notes.map((note) => html`<p class="muted">${note}</p>`),
     chartGrid(criticalPathChart(chip.criticalPath)),
@@ -160,8 +181,8 @@ function wallView({ wall, traffic, cluster }: MeasuredRun): Markup {
   ]);
 }
 
-function settingsLine({ settings, workload: { command, ...workload }, version }: SavedRun): Markup {
-  const flags = Object.entries({ ...workload, ...settings })
+function settingsLine({ settings, workload: { command, lazy, ...workload }, version }: SavedRun): Markup {
+  const flags = Object.entries({ ...workload, noLazy: lazy === false, ...settings })
     .filter(([, value]) => value !== undefined && value !== null && value !== false)
     .map(([name, value]) => (value === true ? flagOf(name) : `${flagOf(name)} ${showValue(name, value)}`));
   return html`<p class="muted">Run by Systole ${version} as <code>${showValue("command", command)} ${flags.map((flag) => html`<span>${flag}</span> `)}</code></p>`;

@@ -22,6 +22,9 @@ const chip = z.object({
   stepNs: amount,
   operationNs: amount,
   operationSteps: amount,
+  channelMultiplications: z.nullable(amount),
+  bitsMoved: amount,
+  pins: amount,
   verdict: z.object({ limit: text, text }),
   criticalPath: z.object({
     lengthNs: amount,
@@ -81,6 +84,8 @@ const run = z.extend(attempt, {
     proven: z.boolean(),
     topology: text,
     feedback: text,
+    romBits: amount,
+    montgomery: z.optional(z.object({ rowers: amount, cycleNs: amount })),
     timingProfile: text,
     notes: z.array(text),
   }),
@@ -90,6 +95,7 @@ const run = z.extend(attempt, {
   skipped: amount,
   failures: z.array(z.object({ id: text, note: z.optional(text) })),
   chip,
+  pairing: z.optional(z.object({ lazy: z.boolean(), multiplications: amount, reductions: amount, bitsMoved: amount })),
   wall,
   traffic: z.object({ messages: amount, bytes: amount }),
 });

@@ -67,6 +67,7 @@ export function durationPs(value: unknown, name: string, most = "1ms"): number {
     refuse(name, value, "give a time of 0 or more with its unit (ps, ns, us, ms or s), such as 2ns");
   const [limit, limitUnit] = splitUnit(most);
   const ps = Math.round(amount * PICOSECONDS[unit]);
+  if (ps === 0 && amount > 0) refuse(name, value, "times are whole picoseconds, so use 0 or at least 1ps");
   return ps <= limit * PICOSECONDS[limitUnit] ? ps : refuse(name, value, `use at most ${most}`);
 }
 
@@ -80,13 +81,17 @@ export function bitsPerSecond(value: unknown, name: string): number {
   return rate >= 1e6 && Number.isFinite(rate) ? rate : refuse(name, value, "use at least 1Mb/s, or unlimited");
 }
 
-/** The period of a frequency with its unit, in whole picoseconds. */
-export function cyclePs(value: unknown, name: string): number {
+export function hertz(value: unknown, name: string): number {
   const [amount, unit] = splitUnit(value);
   const match = /^([kKMG]?)[Hh]z$/.exec(unit);
   if (!match) refuse(name, value, "give a frequency with its unit, such as 100MHz or 1.5GHz");
-  const hertz = amount * PREFIXES[match[1]];
-  return hertz >= 1e5 && hertz <= 1e11 ? Math.round(1e12 / hertz) : refuse(name, value, "use 100kHz to 100GHz");
+  const rate = Math.round(amount * PREFIXES[match[1]]);
+  return rate >= 1e5 && rate <= 1e11 ? rate : refuse(name, value, "use 100kHz to 100GHz");
+}
+
+/** The period of a frequency with its unit, in whole picoseconds. */
+export function cyclePs(value: unknown, name: string): number {
+  return Math.round(1e12 / hertz(value, name));
 }
 
 /** Checks a quantity but keeps it as it was written, so that a record shows its unit. */

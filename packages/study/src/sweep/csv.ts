@@ -2,7 +2,7 @@ import { stringify } from "csv-stringify/sync";
 import type { LinkCosts, RunRecord } from "../record.ts";
 import { flagOf } from "../settings/settings.ts";
 import { readTimingProfile } from "../settings/timing-document.ts";
-import { bitsPerSecond, durationPs } from "../settings/values.ts";
+import { bitsPerSecond, durationPs, hertz } from "../settings/values.ts";
 import type { FailedRecord, Row } from "./sweep.ts";
 
 type Cell = string | number | boolean | null | undefined;
@@ -30,7 +30,9 @@ const COLUMNS: Readonly<Record<string, (record: Known) => Cell>> = {
   channels: (r) => r.machine?.channels ?? r.settings.channels,
   alpha_bits: (r) => r.machine?.alphaBits ?? r.settings.alphaBits,
   delta: (r) => r.machine?.delta ?? r.settings.delta,
+  rowers: (r) => (r.machine ? r.machine.montgomery?.rowers : r.settings.rowers),
   blocks: (r) => r.machine?.blocks,
+  rom_bits: (r) => r.machine?.romBits,
   proven: (r) => r.machine?.proven,
   topology: (r) => r.settings.topology,
   feedback: (r) => r.settings.feedback,
@@ -40,6 +42,8 @@ const COLUMNS: Readonly<Record<string, (record: Known) => Cell>> = {
     String(bitsPerSecond(r.settings.linkBandwidth, "--link-bandwidth") / 1e9).replace("Infinity", "inf"),
   timing: (r) =>
     r.machine?.timingProfile ?? (r.settings.timing && readTimingProfile(r.settings.timing, "--timing").name),
+  clock_mhz: ({ settings: { clock }, machine }) =>
+    clock ? hertz(clock, "--clock") / 1e6 : machine?.montgomery && 1000 / machine.montgomery.cycleNs,
   schedule: (r) => r.settings.schedule,
   op: (r) => r.workload.op,
   count: (r) => r.workload.count,
@@ -61,6 +65,12 @@ const COLUMNS: Readonly<Record<string, (record: Known) => Cell>> = {
   chip_queueing_ns: (r) => onPath(r, ["queueingNs"]),
   chip_feedback_ns: (r) => onPath(r, ["latencyNs", "serialisationNs", "queueingNs"], "feedback"),
   chip_verdict: (r) => r.chip?.verdict.text,
+  chip_channel_multiplications: (r) => r.chip?.channelMultiplications,
+  chip_moved_bits: (r) => r.chip?.bitsMoved,
+  chip_pins: (r) => r.chip?.pins,
+  pairing_lazy: (r) => r.workload.lazy,
+  pairing_reductions: (r) => r.pairing?.reductions,
+  pairing_moved_bits: (r) => r.pairing?.bitsMoved,
   wall_startup_s: (r) => r.wall?.startupSeconds,
   wall_run_s: (r) => r.wall?.runSeconds,
   wall_multiplications_per_s: (r) => r.wall?.multiplicationsPerSecond,
