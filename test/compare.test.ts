@@ -59,3 +59,8 @@ test.each([
   const { status, stderr } = await systole(args);
   expect([status, stderr]).toEqual([2, expect.stringMatching(message)]);
 });
+
+test("designs that follow the modulus say so when the machines are larger", async () => {
+  const { stdout } = await systole("compare --bits 64 --mod 97 --count 1 --transport memory");
+  expect(stdout).toContain("rns-core: It is sized for the modulus's 7 bits, not for 64.");
+});

@@ -141,6 +141,8 @@ export async function compare(
     machineDesign("bajard", bajard, bajard),
   ];
   const [{ m }] = stressCases(products);
+  const bits = settings.bits ?? products.bits;
+  const sized = bits === products.bits ? [] : [`It is sized for the modulus's ${products.bits} bits, not for ${bits}.`];
   for (const { name, create, note } of ALGORITHMS) {
     try {
       const multiplier = create(m, { channelBits: settings.width ?? 32 });
@@ -148,7 +150,7 @@ export async function compare(
         name,
         ...BLANK,
         ...(await measureAlgorithm(multiplier, stressCases(products), options.signal)),
-        notes: [note],
+        notes: [note, ...sized],
       });
     } catch (error) {
       designs.push(
@@ -164,7 +166,7 @@ export async function compare(
     version: VERSION,
     workload,
     settings: publicSettings(settings),
-    bits: settings.bits ?? products.bits,
+    bits,
     commonProfile: clockName(cyclePs),
     designs,
   };
