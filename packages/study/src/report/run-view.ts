@@ -109,16 +109,13 @@ function costFigures({ chip, machine, pairing }: MeasuredRun): Markup {
   const ofPairing: [string, string][] = pairing
     ? [
         ["Products in a pairing", count(pairing.multiplications)],
-        [pairing.lazy ? "Its reductions, lazy" : "Its reductions, not lazy", count(pairing.reductions)],
+        [pairing.lazy ? "Its lazy reductions" : "Its reductions", count(pairing.reductions)],
         ["Its traffic", bits(pairing.bitsMoved)],
       ]
     : [];
   return figureList([
-    [
-      "Channel multiplications",
-      chip.channelMultiplications === null ? "not counted" : count(chip.channelMultiplications),
-    ],
-    ["Traffic of a multiplication", bits(chip.bitsMoved)],
+    ["Channel products", chip.channelMultiplications === null ? "not counted" : count(chip.channelMultiplications)],
+    ["Bits moved", bits(chip.bitsMoved)],
     ["Pins on a block", count(chip.pins)],
     ["ROM", bits(machine.romBits)],
     ...ofPairing,
