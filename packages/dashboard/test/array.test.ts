@@ -32,6 +32,14 @@ test.each([
   }
 });
 
+test("a mesh that two arrays share still joins only neighbours", () => {
+  const { chip, wiring } = pictureOf({ bits: 128, feedback: "mesh", schedule: "right-to-left" });
+  const mesh = wiring.routes.filter(({ name }) => name.startsWith("mesh."));
+  const named = (blocks) => blocks.map((block) => chip.blocks[block].name).join();
+  expect(mesh.map(({ from, to }) => `mesh.${named(from)}-${named(to)}`)).toEqual(mesh.map(({ name }) => name));
+  expect(mesh).toHaveLength(10);
+});
+
 test("the critical path is marked on free links too", () => {
   const picture = pictureOf({ bits: 128 });
   const { blocks, crossings } = findCritical(picture);

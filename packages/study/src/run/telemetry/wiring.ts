@@ -30,26 +30,23 @@ function holders({ blocks, components }: Netlist): number[][] {
 
 /** For each link on a wire, the blocks that it really joins. One that only hands a value to a bus has no receivers. */
 export function linkEnds(netlist: Netlist): Map<number, { readonly from: number[]; readonly to: number[] }> {
-  const { components, links } = netlist;
+  const { blocks, components, links } = netlist;
   const held = holders(netlist);
   const readers = links.map((): number[] => []);
   for (const { id, stages } of components)
     for (const { inputs } of stages) for (const link of inputs) readers[link].push(id);
-  const reach = (link: number): number[] => readers[link].flatMap((reader) => held[reader]);
   // A bus has to live in some block of the netlist, but on the chip it lies beside them all.
-  const isBus = components.map(
-    ({ stages }) =>
-      stages.length > 0 &&
-      stages.every((stage) => isSwitch(stage) && stage.outputs.every((link) => links[link].wire)) &&
-      new Set(stages.flatMap(({ outputs }) => outputs.flatMap(reach))).size > 1,
-  );
+  const isBus = components.map(({ stages }) => stages.some(({ outputs }) => outputs.some((id) => links[id].wire?.bus)));
   const ends = new Map<number, { from: number[]; to: number[] }>();
   for (const { id, stages } of components) {
-    for (const { inputs, outputs } of stages) {
+    for (const stage of stages) {
+      const { inputs, outputs } = stage;
       for (const link of outputs.filter((output) => links[output].wire)) {
         const from = isBus[id] ? inputs.flatMap((input) => held[links[input].writer]) : held[id];
         const direct = readers[link].flatMap((reader) => (isBus[reader] ? [] : held[reader]));
-        ends.set(link, { from, to: direct.filter((block) => isBus[id] || block !== from[0]) });
+        // Two arrays share one mesh, which is drawn in the first.
+        const drawn = (block: number): boolean => block !== from[0] && !(isSwitch(stage) && blocks[block].array > 0);
+        ends.set(link, { from, to: direct.filter((block) => isBus[id] || drawn(block)) });
       }
     }
   }
