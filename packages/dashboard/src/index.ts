@@ -1,1 +1,1 @@
-export { type Dashboard, type DashboardOptions, startDashboard } from "./server/server.ts";
+export { startDashboard } from "./server/server.ts";

@@ -1,7 +1,5 @@
-export { analyseChip, multiplyPs } from "./analysis/chip.ts";
-export { type Moment, Replay } from "./analysis/replay.ts";
-export { steadyState } from "./analysis/steady-state.ts";
-export { analyseWall } from "./analysis/wall.ts";
+export { analyseChip } from "./analysis/chip.ts";
+export { Replay } from "./analysis/replay.ts";
 export * from "./export/export.ts";
 export { designFiles } from "./export/verilog.ts";
 export * from "./output-file.ts";
@@ -9,7 +7,7 @@ export * from "./record.ts";
 export type { Items } from "./run/batching.ts";
 export * from "./run/cases.ts";
 export * from "./run/errors.ts";
-export type { BatchView, ObservedEvents, Observer } from "./run/observer.ts";
+export type { Observer } from "./run/observer.ts";
 export { COEFFICIENT_NAMES, type PairingCase, pairingCase } from "./run/pairings.ts";
 export type { Progress } from "./run/progress.ts";
 export type { Outcome, RunOptions } from "./run/run.ts";

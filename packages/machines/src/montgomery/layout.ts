@@ -41,7 +41,7 @@ export function residueBits({ a, b, width }: MontgomeryDesign): number {
 }
 
 /** Each Rower's positions in a base: consecutive, for the sake of the carries, and the larger shares first. */
-export function rowerShares(n: number, rowers: number): number[][] {
+function rowerShares(n: number, rowers: number): number[][] {
   let next = 0;
   return Array.from({ length: rowers }, (_, i) => Array.from({ length: Math.ceil((n - i) / rowers) }, () => next++));
 }

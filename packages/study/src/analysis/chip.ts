@@ -148,7 +148,7 @@ function linkRecords(
 }
 
 /** From operands ready everywhere to the last result channel. */
-export function multiplyPs(netlist: Netlist): number {
+function multiplyPs(netlist: Netlist): number {
   return new Replay(netlist).step(ONE_MULTIPLICATION)?.ps ?? 0;
 }
 

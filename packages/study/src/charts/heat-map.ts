@@ -9,7 +9,7 @@ export interface HeatBlock {
   readonly column: number;
 }
 
-export interface HeatValues {
+interface HeatValues {
   /** What the colours show, such as "Block utilisation". */
   readonly title: string;
   /** One for each block, in the same order. Null leaves a block grey. */
@@ -52,7 +52,6 @@ function indexTicks(length: number): number[] {
   return Array.from({ length: Math.ceil(length / stride) }, (_, i) => i * stride);
 }
 
-/** Each block is a `rect` with `data-block` set to its name, so one listener can serve them all. */
 export function heatMap(options: HeatMapOptions): Markup {
   const { blocks, title } = options;
   const critical = new Set(options.critical);
@@ -81,7 +80,7 @@ export function heatMap(options: HeatMapOptions): Markup {
 <text transform="translate(8 ${y(rows / 2)}) rotate(-90)" text-anchor="middle">row</text>
 ${indexTicks(columns).map((i) => html`<text x="${x(i + 0.5)}" y="${MARGIN - 5}" text-anchor="middle">${i}</text>`)}
 ${indexTicks(rows).map((i) => html`<text x="${MARGIN - 4}" y="${y(i + 0.5) + 3.5}" text-anchor="end">${i}</text>`)}
-<g class="cells${width >= 9 && " spaced"}">${cells}</g>${marks}<rect class="selection"/></svg>`;
+<g class="cells${width >= 9 && " spaced"}">${cells}</g>${marks}</svg>`;
   };
   const ramp = Array.from(
     { length: HEAT_LEVELS },
@@ -90,34 +89,4 @@ ${indexTicks(rows).map((i) => html`<text x="${MARGIN - 4}" y="${y(i + 0.5) + 3.5
   const key = html`<span><svg class="key" width="12" height="12"><circle class="critical" cx="6" cy="6" r="4.5"/></svg>on the critical path</span>`;
   return html`<figure class="chart heat-map"><figcaption>${title}</figcaption><div class="arrays">${arrays.map(drawArray)}</div>
 <div class="scale"><span data-end>${ends[0]}</span><svg width="${10 * HEAT_LEVELS}" height="10" aria-hidden="true">${ramp}</svg><span data-end>${ends[1]}</span>${critical.size > 0 && key}</div></figure>`;
-}
-
-/** Gives the heat map inside `root` new values without rebuilding it. */
-export function recolourHeatMap(root: Element, values: HeatValues): void {
-  const { ends, cell } = colouring(values);
-  const setText = (node: Element | null, text: string): void => {
-    if (node && node.textContent !== text) node.textContent = text;
-  };
-  for (const rect of Array.from(root.querySelectorAll<SVGRectElement>("rect[data-block]"))) {
-    const { colour, tip } = cell(Number(rect.dataset.index), rect.dataset.block ?? "");
-    if (rect.getAttribute("class") !== colour) rect.setAttribute("class", colour);
-    setText(rect.firstElementChild, tip);
-  }
-  setText(root.querySelector("figcaption"), values.title);
-  for (const [i, end] of Array.from(root.querySelectorAll("[data-end]")).entries()) setText(end, ends[i]);
-}
-
-/** The name of the block that an event happened on. */
-export function blockAt(target: EventTarget | null): string | undefined {
-  return target instanceof SVGElement ? target.dataset.block : undefined;
-}
-
-/** Frames one block of the heat map inside `root`, or none. */
-export function selectBlock(root: Element, name: string | undefined): void {
-  for (const frame of Array.from(root.querySelectorAll("rect.selection"))) {
-    const chosen = frame.parentElement?.querySelector(`rect[data-block="${CSS.escape(name ?? "")}"]`);
-    for (const attribute of ["x", "y", "width", "height"]) {
-      frame.setAttribute(attribute, chosen?.getAttribute(attribute) ?? "0");
-    }
-  }
 }

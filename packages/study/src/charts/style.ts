@@ -39,7 +39,6 @@ export const CHART_CSS = `
 .heat-map .cells{stroke:var(--chart-paper);stroke-width:.3}
 .heat-map .cells.spaced{stroke-width:1}
 .heat-map .critical{fill:#fff;stroke:#000;stroke-width:.8;pointer-events:none}
-.heat-map .selection{fill:none;stroke:#ff3d6e;stroke-width:2;pointer-events:none}
 .heat-map .scale{display:flex;flex-wrap:wrap;align-items:center;gap:2px 8px;margin-top:8px}
 .heat-none{fill:var(--chart-grid)}
 ${HEAT.map((colour, level) => `.heat-${level}{fill:#${colour}}`).join("")}
