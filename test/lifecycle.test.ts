@@ -1,6 +1,8 @@
+import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
-import { scratch, start } from "./support/cli.ts";
+import { CLI, scratch, start, systole } from "./support/cli.ts";
 import { descendantsOf, expectGone } from "./support/processes.ts";
 
 /** A run that would take far longer than any test, once its first batches have finished. */
@@ -50,4 +52,12 @@ test("without recovery, a broker that dies gives exit 3 and is named", async () 
   const { status, stderr } = await run.ended();
   expect(stderr).toMatch(/the embedded broker died \(nats-server got SIGKILL\)/);
   expect(status).toBe(3);
+});
+
+test("a machine that cannot start the broker or the hosts says which of its limits to change", async () => {
+  const noFolder = await systole("mul 2 3 --mod 5", { env: { TMPDIR: join(scratch(), "missing") } });
+  expect(noFolder).toMatchObject({ status: 3, stderr: expect.stringContaining("set TMPDIR") });
+  const command = [process.execPath, CLI, "stress", "--bits", "256", "--op", "mul"];
+  const noFiles = spawnSync("sh", ["-c", 'ulimit -n 40; exec "$@"', "sh", ...command], { encoding: "utf8" });
+  expect(noFiles).toMatchObject({ status: 3, stderr: expect.stringContaining("raise ulimit -n") });
 });

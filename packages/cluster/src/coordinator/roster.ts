@@ -1,5 +1,6 @@
 import { availableParallelism } from "node:os";
 import { ClusterError, type Messenger } from "@systole/fabric";
+import { limitRemedy } from "../launch/child.ts";
 import type { LaunchedHost, Launcher } from "../launch/launcher.ts";
 import { type Call, isId, PROTOCOL_VERSION, type Status, subjects } from "../protocol.ts";
 
@@ -115,8 +116,11 @@ export class Roster {
   private async launch(launcher: Launcher): Promise<void> {
     this.launchFailures = [];
     for (let waitedMs = 0; this.members.length < this.target; ) {
-      if (this.launchFailures.length >= LAUNCH_FAILURES)
-        throw new ClusterError(`${this.launchFailures[0]} as it started.`);
+      if (this.launchFailures.length >= LAUNCH_FAILURES) {
+        const [first] = this.launchFailures;
+        const remedy = limitRemedy(first) ?? "try fewer --hosts, or --transport memory";
+        throw new ClusterError(`${first} as it started; ${remedy}.`);
+      }
       if (waitedMs >= LAUNCH_PATIENCE_MS) {
         throw new ClusterError(
           `Only ${this.members.length} of ${this.target} hosts reached ${this.context.brokerName}; try fewer --hosts.`,

@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { type AddressInfo, createServer } from "node:net";
 import { createInterface } from "node:readline";
 import { ClusterError, type NatsAddress } from "@systole/fabric";
-import { type Child, spawnChild } from "./child.ts";
+import { type Child, limitRemedy, spawnChild } from "./child.ts";
 import type { KeeperNews, KeeperOrders } from "./keeper.ts";
 import { findNatsServer } from "./nats-server.ts";
 
@@ -96,9 +96,8 @@ export class EmbeddedBroker {
     const failure = await Promise.race([listening, keeper.ended]);
     clearTimeout(timer);
     if (failure !== undefined) {
-      throw new ClusterError(
-        `The embedded broker ${failure} as it started; set SYSTOLE_NATS_SERVER to a working nats-server, or use --nats URL.`,
-      );
+      const remedy = limitRemedy(failure) ?? "set SYSTOLE_NATS_SERVER to a working nats-server, or use --nats URL";
+      throw new ClusterError(`The embedded broker ${failure} as it started; ${remedy}.`);
     }
     void keeper.ended.then((how) => this.keeper === keeper && this.onExit?.(/\((.*)\)$/.exec(how)?.[1] ?? how));
   }

@@ -20,6 +20,15 @@ export interface Child {
   readonly ended: Promise<string>;
 }
 
+/** What to do about a child that ended this way as it started, where the machine's own limits are the cause. */
+export function limitRemedy(how: string): string | undefined {
+  if (/\bE[MN]FILE\b/.test(how)) return "raise ulimit -n, or use fewer --hosts";
+  if (/\b(EAGAIN|ENOMEM)\b/.test(how)) return "raise the limit on processes or memory, or use fewer --hosts";
+  return how.includes("systole-broker-") && /\bE[A-Z]+: /.test(how)
+    ? "set TMPDIR to a folder that you can write"
+    : undefined;
+}
+
 /** Starts a bundled script that calls `followParent`. */
 export function spawnChild(
   script: string,
@@ -45,7 +54,7 @@ export function spawnChild(
   child.stdin?.on("error", () => {});
   child.stdin?.write(`${JSON.stringify(orders)}\n`);
   const ended = new Promise<string>((resolve) => {
-    child.on("error", (error) => resolve(`could not start (${error.message})`));
+    child.on("error", (error) => resolve(`failed (${error.message})`));
     child.on("close", (code, signal) => {
       const lines = stderr.trim().split("\n");
       const said = lines.find((line) => /error/i.test(line)) ?? lines.at(-1);
