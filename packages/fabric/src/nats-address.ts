@@ -37,11 +37,13 @@ export function parseNatsUrls(list: string, env: Readonly<Record<string, string 
   const servers = parsed.map(({ url }) => `${url.protocol}//${url.hostname}:${url.port || 4222}`);
   const { user, password } = parsed.find((entry) => entry.user !== "") ?? {};
   if (user) return password ? { servers, user, password } : { servers, token: user };
+  // A secret that was stored from a file or by echo keeps its line end.
+  const variable = (name: string): string | undefined => env[name]?.replace(/\r?\n$|\r$/, "") || undefined;
   return {
     servers,
-    token: env.SYSTOLE_NATS_TOKEN || undefined,
-    user: env.SYSTOLE_NATS_USER || undefined,
-    password: env.SYSTOLE_NATS_PASSWORD || undefined,
+    token: variable("SYSTOLE_NATS_TOKEN"),
+    user: variable("SYSTOLE_NATS_USER"),
+    password: variable("SYSTOLE_NATS_PASSWORD"),
   };
 }
 

@@ -96,6 +96,7 @@ describe("broker URLs", () => {
     expect(describeAddress(address)).toBe("nats://one:4223,tls://two:4222,nats://three:4222");
     expect(parseNatsUrls("nats://secret@one", { SYSTOLE_NATS_TOKEN: "other" }).token).toBe("secret");
     expect(parseNatsUrls("one", { SYSTOLE_NATS_TOKEN: "other" }).token).toBe("other");
+    expect(parseNatsUrls("one", { SYSTOLE_NATS_PASSWORD: "two words \r\n" }).password).toBe("two words ");
   });
 
   test.each(["", "http://secret@one", "nats://ada:secret/x@one", "nats://secret@one:99999"])(
