@@ -39,7 +39,8 @@ export class Watchdog {
   private probe = 0;
   /** The first probe of the open round. */
   private round: number | undefined;
-  private echoed = true;
+  /** The count of lost connections when the broker was last heard; undefined if not since the last tick. */
+  private echoedAfter: number | undefined;
   private paused = false;
   private brokerSilentMs = 0;
   private disconnects: number;
@@ -49,12 +50,13 @@ export class Watchdog {
   constructor(context: WatchdogContext) {
     this.context = context;
     this.disconnects = context.transport.disconnects;
+    this.echoedAfter = this.disconnects;
     this.schedule();
   }
 
   /** The coordinator hears its own broadcasts, which shows that the broker is there. */
   onEcho(): void {
-    this.echoed = true;
+    this.echoedAfter = this.context.transport.disconnects;
   }
 
   onStatus(member: Member, status: Status): void {
@@ -134,7 +136,8 @@ export class Watchdog {
 
   private tick(elapsedMs: number): void {
     const { context } = this;
-    if (this.echoed) this.checkHosts(elapsedMs);
+    // An echo from before the connection dropped says nothing about the broker now.
+    if (this.echoedAfter === context.transport.disconnects) this.checkHosts(elapsedMs);
     else {
       const limitMs = context.brokerTimeoutMs();
       const wasPatient = this.brokerSilentMs < limitMs / 2;
@@ -143,7 +146,7 @@ export class Watchdog {
       else if (wasPatient && this.brokerSilentMs >= limitMs / 2) context.onBrokerSilent();
     }
     if (this.timer === undefined) return;
-    this.echoed = false;
+    this.echoedAfter = undefined;
     const probe = this.sendProbe();
     this.round ??= probe;
   }
