@@ -16,7 +16,7 @@ export interface Work extends Required<Pick<RunOptions, "workload">>, Pick<RunOp
 }
 
 /** One run on an open session, with progress on the terminal and the files that the flags ask for. */
-export async function runOnSession(invocation: Invocation, session: Session, work: Work): Promise<Outcome> {
+async function runOnSession(invocation: Invocation, session: Session, work: Work): Promise<Outcome> {
   const recordings = await openRecordings(invocation.flags);
   const { status } = invocation;
   const { source, total } = work;

@@ -68,10 +68,11 @@ function chipLines({
   return [
     `modelled: multiplication ${chipTime(multiplyNs)}, step ${chipTime(stepNs)}, slowest operation ${chipTime(operationNs)} (${plural(operationSteps, "step")})`,
     `critical path: ${[`compute ${chipTime(criticalPath.computeNs)}`, ...parts].join(" + ")}`,
-    `blocks busy ${percent(use)}` +
-      (busiest
-        ? `; ${bits(bitsMoved)} moved in each multiplication, over ${plural(links.length, "link")}; busiest ${busiest.name}, ${percent(busiest.utilisation)}`
-        : ""),
+    [
+      `blocks busy ${percent(use)}`,
+      ...(busiest ? [`a multiplication moves ${bits(bitsMoved)} over ${plural(links.length, "link")}`] : []),
+      ...(busiest?.busyNs > 0 ? [`busiest ${busiest.name}, ${percent(busiest.utilisation)}`] : []),
+    ].join("; "),
   ];
 }
 
@@ -89,9 +90,7 @@ function pairingLines({ pairing, machine }: RunRecord): string[] {
 function costLines({ chip, workload }: RunRecord): string[] {
   if (chip.channelMultiplications === null) return [];
   const rate = workload.op === "pow" && chip.bitsPerSecond ? `; exponentiation at ${bits(chip.bitsPerSecond)}/s` : "";
-  return [
-    `a multiplication takes ${count(chip.channelMultiplications)} channel multiplications and moves ${bits(chip.bitsMoved)}${rate}`,
-  ];
+  return [`a multiplication takes ${count(chip.channelMultiplications)} channel multiplications${rate}`];
 }
 
 function wallLines({ wall, traffic }: RunRecord): string[] {
