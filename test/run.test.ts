@@ -145,3 +145,25 @@ test("a refused output costs no file and leaves none", async () => {
   expect(readdirSync(cwd).sort()).toEqual(["cases.csv", "config.yaml", "here", "link"]);
   for (const [name, text] of Object.entries(files)) expect(readFileSync(join(cwd, name), "utf8")).toBe(text);
 });
+
+test("a program can wait for each answer before it sends the next case", async () => {
+  const run = start(RUN);
+  for (const a of [3, 4]) {
+    run.child.stdin.write(`{"id": "c${a}", "op": "mul", "a": ${a}, "b": 5, "m": 101}\n`);
+    await run.waitFor(new RegExp(`c${a}\t${5 * a}\tok`), "stdout");
+  }
+  run.child.stdin.end();
+  expect((await run.done).status).toBe(0);
+});
+
+test("a run that fails while its pipe stays open ends, and says why", async () => {
+  const run = start("run - --hosts 2 --frame-loss 0.9 --max-recoveries 0");
+  run.child.stdin.write('{"op": "pow", "a": 3, "b": 65537, "m": 1000003}\n');
+  expect(await run.done).toMatchObject({ status: 3, stderr: expect.stringMatching(/never reached/) });
+});
+
+test("a modulus too large for the machine is named by its case", async () => {
+  const input = "id,op,a,b,m\nsmall,mul,1,2,7\nlarge,mul,1,2,1009\n";
+  const { status, stderr } = await systole([...RUN, "--bits", "8"], { input });
+  expect([status, stderr]).toEqual([2, expect.stringContaining('The modulus of case "large" has 10 bits')]);
+});

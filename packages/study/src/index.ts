@@ -4,7 +4,7 @@ export * from "./export/export.ts";
 export { designFiles } from "./export/verilog.ts";
 export * from "./output-file.ts";
 export * from "./record.ts";
-export type { Items } from "./run/batching.ts";
+export { type Items, PAUSE } from "./run/batching.ts";
 export * from "./run/cases.ts";
 export * from "./run/errors.ts";
 export type { Observer } from "./run/observer.ts";

@@ -4,6 +4,7 @@ import type { Command } from "commander";
 import { readFlag, settingsOf } from "../config.ts";
 import { addExamples, addRunFlags } from "../flags.ts";
 import { meterFile, sourceName } from "../input/file.ts";
+import { withPauses } from "../input/pauses.ts";
 import { action, type Invocation } from "../invocation.ts";
 import { refuseOverwrite } from "../overwrite.ts";
 import { finishAll } from "../recordings.ts";
@@ -38,8 +39,9 @@ export function addRun(program: Command): void {
     const workload = { command: "run", file: path };
     const source = await meterFile(path);
     const writers = await openWriters(invocation, workload);
+    const cases = readCases(source.chunks, sourceName(path));
     const outcome = await runWork(invocation, settings, {
-      items: readCases(source.chunks, sourceName(path)),
+      items: source.shareRead === undefined ? withPauses(cases) : cases,
       source,
       workload,
       async onResult(result) {

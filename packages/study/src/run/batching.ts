@@ -7,28 +7,31 @@ export interface Numbered<T> {
   readonly item: T;
 }
 
-export type Items = AsyncIterable<Item> | Iterable<Item>;
+/** In a stream of items: run what has come so far, without waiting for more. */
+export const PAUSE = Symbol("pause");
+
+export type Items = AsyncIterable<Item | typeof PAUSE> | Iterable<Item>;
 
 /**
  * Cuts the input into windows, within which cases may be reordered to share lanes. A fault in
  * the first window is thrown at once; after that, the cases before the fault still run.
  */
-export async function* windows(items: Items, size: number): AsyncGenerator<Item[]> {
+export async function* windows(items: Items, size: number): AsyncGenerator<{ window: Item[]; last: boolean }> {
   let window: Item[] = [];
   let first = true;
   try {
     for await (const item of items) {
-      if (window.push(item) < size) continue;
+      if (item === PAUSE ? window.length === 0 : window.push(item) < size) continue;
       const full = window;
       window = [];
       first = false;
-      yield full;
+      yield { window: full, last: false };
     }
   } catch (error) {
-    if (!first && error instanceof InputError) yield window;
+    if (!first && error instanceof InputError) yield { window, last: true };
     throw error;
   }
-  if (window.length > 0) yield window;
+  yield { window, last: true };
 }
 
 function kindOf(item: Runnable): string {

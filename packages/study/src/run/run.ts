@@ -46,6 +46,7 @@ export class Run {
   private readonly scheduler: Scheduler;
   private reporter: Reporter | undefined;
   private failure: Error | undefined;
+  private stopReading = (): void => {};
 
   constructor(session: Session, options: RunOptions) {
     this.session = session;
@@ -66,7 +67,7 @@ export class Run {
     // The connection closes before the record is made, so a dashboard on the broker gets none.
     const takeLeave = (): void => this.reporter?.end(undefined, closed.reason);
     if (!this.options.audience) closed.addEventListener("abort", takeLeave);
-    await this.submitUntilClosed(items);
+    await this.submitUntilFailed(items);
     await this.scheduler.drain();
     await this.results.flush(true).catch(this.fail);
     await this.reporter?.settle();
@@ -79,24 +80,26 @@ export class Run {
   /** Keeps the first failure. Once the session is closed, its reason is the cause of any other. */
   private readonly fail = (error: Error): undefined => {
     this.failure ??= this.session.closed.aborted ? this.session.closed.reason : error;
+    this.stopReading();
   };
 
-  /** Reading may wait for ever on a pipe, so closing the session must not depend on it. */
-  private async submitUntilClosed(items: Items): Promise<void> {
+  /** Reading may wait for ever on a pipe, so the end of a failed or closed run must not depend on it. */
+  private async submitUntilFailed(items: Items): Promise<void> {
     const { closed } = this.session;
-    let onAbort = (): void => {};
-    const aborted = new Promise<never>((_, reject) => {
-      onAbort = () => reject(closed.reason);
-      closed.addEventListener("abort", onAbort);
+    const onAbort = (): void => this.fail(closed.reason);
+    closed.addEventListener("abort", onAbort);
+    await new Promise<void>((resolve) => {
+      this.stopReading = resolve;
+      this.scheduler.submit(items).then(resolve, this.fail);
     });
-    await Promise.race([this.scheduler.submit(items), aborted]).catch(this.fail);
     closed.removeEventListener("abort", onAbort);
   }
 
   private prepare(item: Runnable): Promise<Target> {
     const lazy = item.op === "pairing" ? item.lazy : undefined;
     this.draft.lazy = lazy;
-    const machine = this.session.machineFor(item.op, item.m, lazy);
+    const caseId = this.options.workload?.command === "run" ? item.id : undefined;
+    const machine = this.session.machineFor(item.op, item.m, lazy, caseId);
     return this.draft.watches.startup.time(() => this.start(machine));
   }
 

@@ -62,15 +62,14 @@ export class Scheduler {
     const { progress, results, inFlight } = this;
     const { lanes } = this.session.settings;
     const size = lanes === "auto" ? WINDOW_CASES : lanes * Math.ceil(WINDOW_CASES / lanes);
-    for await (const window of windows(items, size)) {
-      progress.allRead = window.length < size;
+    for await (const { window, last } of windows(items, size)) {
+      progress.allRead = last;
       for (const group of groupCases(this.admit(window))) await this.submitGroup(group);
       await results.flush();
       // One slow batch must not let finished results pile up behind it.
       while (inFlight.size > 0 && progress.read - results.emitted > 2 * size) await Promise.race(inFlight);
       if (this.runner.failed()) return;
     }
-    progress.allRead = true;
   }
 
   /** Resolves once every batch that has started has ended. */

@@ -64,13 +64,14 @@ export class Session {
   }
 
   /** The machine for this operation and modulus. Throws if it is unproven, too small or too large. */
-  machineFor(op: Runnable["op"], modulus: bigint, lazy = true): Machine {
+  machineFor(op: Runnable["op"], modulus: bigint, lazy = true, caseId?: string): Machine {
     const options = optionsFor(op, this.machineOptions, lazy);
     const needed = bitLength(modulus);
     const bits = fixedBits(options) ?? needed;
     if (needed > bits) {
       const remedy = options.bits === undefined ? "choose a larger --preset" : `use --bits ${needed}, or leave it out`;
-      throw new InputError(`A modulus has ${needed} bits, but the machine is sized for ${bits}; ${remedy}.`);
+      const subject = caseId === undefined ? "The modulus" : `The modulus of case ${JSON.stringify(caseId)}`;
+      throw new InputError(`${subject} has ${needed} bits, but the machine is sized for ${bits}; ${remedy}.`);
     }
     const key = `${bits} ${options.schedule} ${op === "pairing" ? lazy : ""}`;
     const known = this.machines.find((entry) => entry.key === key && entry.machine.suits(modulus));
