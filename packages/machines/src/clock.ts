@@ -11,7 +11,10 @@ export function createClock(component: Component): Clock {
   return new Float64Array(1 + component.ports);
 }
 
-export function stageDelayPs(stage: Stage, shape: StepShape, slot: number): number {
+export type StageTiming = Pick<Stage, "delayPs" | "local" | "result">;
+export type WireTiming = Pick<Wire, "port" | "latencyPs" | "serialPs" | "holdPs">;
+
+export function stageDelayPs(stage: StageTiming, shape: StepShape, slot: number): number {
   if (slot > 0 || !stage.local) return stage.delayPs;
   return stage.delayPs + shape.multiplies * stage.local.multiplyPs + shape.adds * stage.local.addPs;
 }
@@ -23,7 +26,7 @@ export function fireStage(clock: Clock, inputsPs: number, delayPs: number): numb
 }
 
 /** Sends the output of the stage that has just fired, and returns when it arrives. */
-export function sendOnWire(clock: Clock, wire: Wire | null): number {
+export function sendOnWire(clock: Clock, wire: WireTiming | null): number {
   if (!wire) return clock[0];
   const departPs = Math.max(clock[0], clock[1 + wire.port]);
   clock[1 + wire.port] = departPs + wire.holdPs;

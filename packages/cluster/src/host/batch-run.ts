@@ -16,6 +16,7 @@ import type { BatchCommand, Checkpoint, LinkMark } from "../protocol.ts";
 import { type BoundStage, type Frame, FramePool, type Node, Queue, type Sender } from "./dataflow.ts";
 import type { LoadedSlice } from "./loaded-slice.ts";
 import { Recorder } from "./recorder.ts";
+import { SharedParts } from "./shared-parts.ts";
 
 export interface Outlet {
   sender(netlist: number, link: number): Sender | undefined;
@@ -61,11 +62,18 @@ export class BatchRun {
       outlet.checkpoint(checkpoint),
     );
     const tapped = tap?.links ? new Set(tap.links) : undefined;
+    const shared = new SharedParts(this.stride);
     for (const route of slice.routes) {
-      const queue = new Queue(route, outlet.sender(loaded.netlist, route.link.id), linkWords(route.link));
-      queue.tapped = tapped?.has(route.link.id) ?? true;
+      const { id, wire } = route.link;
+      const queue = new Queue(
+        route,
+        outlet.sender(loaded.netlist, id),
+        linkWords(route.link),
+        wire && shared.wire(wire),
+      );
+      queue.tapped = tapped?.has(id) ?? true;
       queue.lastReceived = state.step - 1;
-      this.queues.set(route.link.id, queue);
+      this.queues.set(id, queue);
     }
     const banks = new Map(state.banks);
     const clocks = new Map(state.clocks);
@@ -77,8 +85,18 @@ export class BatchRun {
         this.arena.bytes.set(banks.get(hosted.bank) ?? [], registers.address);
       }
       const clock = clocks.get(hosted.component.id) ?? createClock(hosted.component);
-      const node: Node = { hosted, clock, registers, phases: [], step: state.step, position: 0, awaited: null };
-      this.bindStages(node, loaded.behaviours[i], shapes);
+      const node: Node = {
+        hosted,
+        clock,
+        registers,
+        phases: [],
+        phase: -1,
+        stages: [],
+        step: state.step,
+        position: 0,
+        awaited: null,
+      };
+      this.bindStages(node, loaded.behaviours[i], shapes, shared);
       return node;
     });
     this.held = [...this.nodes];
@@ -103,7 +121,7 @@ export class BatchRun {
   receive(header: FrameHeader, planes: Uint8Array): boolean {
     const { step, slots } = header;
     const queue = this.queues.get(header.link);
-    if (!queue?.route.subscribes || step <= queue.lastReceived || slots !== this.shapes[step]?.slots) return false;
+    if (!queue?.subscribes || step <= queue.lastReceived || slots !== this.shapes[step]?.slots) return false;
     if (planes.length !== slots * queue.words * this.stride) return false;
     const frame = this.pool.take(slots * queue.words);
     frame.step = step;
@@ -125,7 +143,7 @@ export class BatchRun {
 
   awaited(): LinkMark[] {
     return this.nodes.flatMap(({ awaited, step }): LinkMark[] =>
-      awaited?.route.subscribes ? [[this.command.id, awaited.route.link.name, step]] : [],
+      awaited?.subscribes ? [[this.command.id, awaited.route.link.name, step]] : [],
     );
   }
 
@@ -138,7 +156,12 @@ export class BatchRun {
     this.scope.dispose();
   }
 
-  private bindStages(node: Node, behaviours: LoadedSlice["behaviours"][number], shapes: readonly StepShape[]): void {
+  private bindStages(
+    node: Node,
+    behaviours: LoadedSlice["behaviours"][number],
+    shapes: readonly StepShape[],
+    shared: SharedParts,
+  ): void {
     const queue = (link: number): Queue => {
       const found = this.queues.get(link);
       invariant(found, `link ${link} has a route`);
@@ -149,19 +172,13 @@ export class BatchRun {
       const from = stage.inputs.map(queue);
       for (const input of from) input.readers.push(node);
       node.phases[stage.phase]?.push({
-        stage,
+        timing: shared.stage(stage),
         index,
         behaviour: behaviours[index],
         from,
         to: stage.outputs.map(queue),
-        read: [],
-        written: [],
-        inputs: stage.inputs.map(() => 0),
-        outputs: stage.outputs.map(() => 0),
-        stride: this.stride,
-        // Only operations of a component with channels look at it.
-        registers: node.registers as RegisterFile,
-        slot: 0,
+        // Only operations of a component with channels look at its registers.
+        ports: shared.ports(stage, node.registers as RegisterFile),
       });
     }
   }
@@ -171,7 +188,11 @@ export class BatchRun {
     let work = 0;
     while (node.step < this.untilStep) {
       const shape = this.shapes[node.step];
-      const stages = node.phases[shape.phase];
+      if (node.phase !== shape.phase) {
+        node.phase = shape.phase;
+        node.stages = node.phases[shape.phase];
+      }
+      const { stages } = node;
       while (node.position < stages.length) {
         const bound = stages[node.position];
         for (let i = 0; i < bound.from.length; i++) {
@@ -180,7 +201,7 @@ export class BatchRun {
             node.awaited = bound.from[i];
             return work;
           }
-          bound.read[i] = frame;
+          bound.ports.read[i] = frame;
         }
         work += this.fire(node, bound, shape);
         node.position++;
@@ -194,38 +215,43 @@ export class BatchRun {
   }
 
   private fire(node: Node, bound: BoundStage, shape: StepShape): number {
-    const { stage, from, to, read, written } = bound;
+    const { timing, from, to, ports } = bound;
+    const { read, written } = ports;
     const { step, clock } = node;
     const { slots } = shape;
-    const tapping = node.hosted.primary && this.recorder.taps(step);
+    const tapping = this.recorder.taps(step) && node.hosted.primary;
     let work = FIRING_WORK;
     for (let i = 0; i < to.length; i++) {
       written[i] = this.pool.take(slots * to[i].words);
       written[i].step = step;
       work += written[i].bytes;
     }
-    if (node.registers !== null) node.registers.step = step;
+    if (node.registers !== null) {
+      node.registers.step = step;
+      ports.registers = node.registers;
+    }
     for (let slot = 0; slot < slots; slot++) {
       let inputsPs = 0;
       for (let i = 0; i < from.length; i++) {
-        bound.inputs[i] = read[i].address + slot * from[i].words * this.stride;
+        ports.inputs[i] = read[i].address + slot * from[i].words * this.stride;
         inputsPs = Math.max(inputsPs, read[i].stampsPs[slot]);
       }
-      for (let i = 0; i < to.length; i++) bound.outputs[i] = written[i].address + slot * to[i].words * this.stride;
-      bound.slot = slot;
-      bound.behaviour(bound);
-      const delayPs = stageDelayPs(stage, shape, slot);
+      for (let i = 0; i < to.length; i++) ports.outputs[i] = written[i].address + slot * to[i].words * this.stride;
+      ports.slot = slot;
+      bound.behaviour(ports);
+      const delayPs = stageDelayPs(timing, shape, slot);
       fireStage(clock, inputsPs, delayPs);
-      for (let i = 0; i < to.length; i++) written[i].stampsPs[slot] = sendOnWire(clock, to[i].route.link.wire);
+      for (let i = 0; i < to.length; i++) written[i].stampsPs[slot] = sendOnWire(clock, to[i].wire);
       if (tapping) this.tap(node, bound, delayPs);
     }
-    if (stage.result === true) this.recorder.resultPs[step] = Math.max(this.recorder.resultPs[step], clock[0]);
+    if (timing.result === true) this.recorder.resultPs[step] = Math.max(this.recorder.resultPs[step], clock[0]);
     for (let i = 0; i < from.length; i++) from[i].release(read[i]);
     for (let i = 0; i < to.length; i++) this.emit(to[i], written[i], slots);
     return work;
   }
 
-  private tap({ step, clock, hosted }: Node, { index, slot, to, outputs, written }: BoundStage, delayPs: number): void {
+  private tap({ step, clock, hosted }: Node, { index, to, ports }: BoundStage, delayPs: number): void {
+    const { slot, outputs, written } = ports;
     const donePs = clock[0];
     this.recorder.stage({
       component: hosted.component.id,
@@ -242,17 +268,16 @@ export class BatchRun {
   }
 
   private emit(queue: Queue, frame: Frame, slots: number): void {
-    const { route } = queue;
     const { flip } = this.command;
-    if (flip !== undefined && flip.link === route.link.id && flip.step === frame.step) {
+    if (flip !== undefined && flip.link === queue.route.link.id && flip.step === frame.step) {
       invariant(flip.bit < 8 * this.wordBytes, "the flipped bit is in lane 0");
       this.arena.bytes[frame.address + flip.word * this.stride + (flip.bit >> 3)] ^= 1 << (flip.bit & 7);
     }
-    if (route.publishes) {
+    if (queue.send !== undefined) {
       queue.lastSent = frame.step;
       this.outlet.publish(this.command.id, queue, frame, slots);
     }
-    if (route.subscribes || queue.readers.length === 0) frame.pool.push(frame);
+    if (queue.subscribes || queue.readers.length === 0) frame.pool.push(frame);
     else this.deliver(queue, frame);
   }
 

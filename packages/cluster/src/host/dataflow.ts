@@ -1,6 +1,6 @@
 import type { Room } from "@systole/fabric";
 import type { Arena, Scope } from "@systole/kernel";
-import type { Behaviour, Clock, RegisterFile, Stage } from "@systole/machines";
+import type { Behaviour, Clock, RegisterFile, StageTiming, WireTiming } from "@systole/machines";
 import type { HostedComponent, Route } from "../protocol.ts";
 
 /** A link's value for one step, in the arena. */
@@ -56,6 +56,9 @@ export class Queue {
   /** Missing unless the link leaves through the broker. */
   readonly send: Sender | undefined;
   readonly words: number;
+  readonly wire: WireTiming | null;
+  /** Copied from the route, which a firing then never loads. */
+  readonly subscribes: boolean;
   readonly readers: Node[] = [];
   tapped = false;
   lastSent = -1;
@@ -63,10 +66,12 @@ export class Queue {
   private head: Frame | null = null;
   private tail: Frame | null = null;
 
-  constructor(route: Route, send: Sender | undefined, words: number) {
+  constructor(route: Route, send: Sender | undefined, words: number, wire: WireTiming | null) {
     this.route = route;
     this.send = send;
     this.words = words;
+    this.wire = wire;
+    this.subscribes = route.subscribes;
   }
 
   push(frame: Frame): void {
@@ -91,20 +96,25 @@ export class Queue {
   }
 }
 
-/** A stage, bound to its queues. It doubles as the `Firing` that its behaviour sees. */
-export interface BoundStage {
-  readonly stage: Stage;
-  readonly index: number;
-  readonly behaviour: Behaviour;
-  readonly from: readonly Queue[];
-  readonly to: readonly Queue[];
+/** The frames of the firing under way. It doubles as the `Firing` that the behaviour sees. */
+export interface Ports {
   readonly read: Frame[];
   readonly written: Frame[];
   readonly inputs: number[];
   readonly outputs: number[];
   readonly stride: number;
-  readonly registers: RegisterFile;
+  registers: RegisterFile;
   slot: number;
+}
+
+/** A stage, bound to its queues. */
+export interface BoundStage {
+  readonly timing: StageTiming;
+  readonly index: number;
+  readonly behaviour: Behaviour;
+  readonly from: readonly Queue[];
+  readonly to: readonly Queue[];
+  readonly ports: Ports;
 }
 
 /** One component within one batch. */
@@ -114,6 +124,9 @@ export interface Node {
   readonly registers: RegisterFile | null;
   /** Its stages, by phase. */
   readonly phases: BoundStage[][];
+  /** The last phase that it ran, and that entry of `phases`. */
+  phase: number;
+  stages: readonly BoundStage[];
   step: number;
   /** The next stage to fire in this step. */
   position: number;
