@@ -34,7 +34,37 @@ test("a file may leave out the fold and the subtractor", () => {
   expect(new Parts(readTechnology(least, String)).reducer(64, 2n ** 32n - 5n).delayNs).toBe(2 * 4 + 1.5);
 });
 
+const SMALL = { name: "small", width: 16, words: 64, delayNs: 2, areaUm2: 3000, energyPj: 5 };
+const LARGE = { name: "large", width: 64, words: 1024, delayNs: 3, areaUm2: 40_000, energyPj: 30 };
+// A stored bit is 10 µm², a bit's multiplexer 10 µm² and 0.25 ns, and a register's bit 2 µm² and 0.5 ns.
+const romBit = { delayNs: 0, areaUm2: 10, energyPj: 0 };
+
 test.each([
+  [20, 8, { delayNs: 0.25 + 0.5, areaUm2: 20 * (8 * 10 + 10 + 2), energyPj: 0 }],
+  [20, 64, { delayNs: 2 + 0.5, areaUm2: 2 * 3000 + 20 * 2, energyPj: 2 * 5 }],
+  [20, 129, { delayNs: 2 + 0.25 + 0.5, areaUm2: 2 * 3 * 3000 + 20 * (10 + 2), energyPj: 2 * 5 }],
+  [20, 1000, { delayNs: 3 + 0.5, areaUm2: 40_000 + 20 * 2, energyPj: 30 }],
+])("a memory of %i bits by %i words is whole macros, unless flip-flops are smaller", (width, words, cost) => {
+  const { delayNs, areaUm2, energyPj } = new Parts(read({ romBit, memory: { macros: [SMALL, LARGE] } })).memory(
+    width,
+    words,
+  );
+  expect([delayNs, Math.round(areaUm2), energyPj]).toEqual(Object.values(cost));
+});
+
+test("macros do not reprice register files, multiplexers or constants that are read all at once", () => {
+  const [plain, withMacros] = [{}, { memory: { macros: [SMALL, LARGE] } }].map(
+    (more) => new Parts(read({ romBit, ...more })),
+  );
+  const priced = (parts) => [parts.registerFile(64, 1024), parts.read(64, 1024), parts.rom(64 * 1024)];
+  expect(priced(withMacros)).toEqual(priced(plain));
+  expect(plain.memory(64, 1024).areaUm2).toBeCloseTo(64 * (1024 * 10 + 10 + 2));
+});
+
+test.each([
+  [{ memory: { macros: [] } }, "memory.macros must be a list of 1 to 256 macros"],
+  [{ memory: { macros: [{ ...SMALL, words: 0 }] } }, 'memory.macros[0].words cannot be "0"'],
+  [{ density: 65 }, 'density cannot be "65"; use a number from 0.1 to 1'],
   [{ format: 2 }, "at /format: format is 2, but this Systole reads format 1; upgrade Systole."],
   [{ romBit: { delayNs: 0, areaUm2: 1 } }, "at /romBit: romBit has no energyPj; add it."],
   [{ wire: {} }, 'at /wire: there is no field "wire"'],

@@ -1,7 +1,14 @@
 import { bitLength } from "@systole/rns";
 import { type Cost, copies, inSeries, NOTHING } from "./cost.ts";
 import { interpolate } from "./interpolate.ts";
-import type { Technology } from "./technology.ts";
+import { type Macro, type Technology, USUAL_DENSITY } from "./technology.ts";
+
+/** A memory as copies of one macro: `across` of them make a word, and `banks` of those hold the words. */
+export interface Tiling {
+  readonly macro: Macro;
+  readonly across: number;
+  readonly banks: number;
+}
 
 /** A technology's primitives at any size, and the reducer that is made of them. */
 export class Parts {
@@ -67,6 +74,36 @@ export class Parts {
   /** Picks one of `words` words, without the bits that store them. */
   read(width: number, words: number): Cost {
     return words < 2 ? NOTHING : copies(width, interpolate("romRead", this.technology.romRead, { words }));
+  }
+
+  /**
+   * Words that are loaded once and read one a cycle, with the register that takes the word. The delay is the
+   * shortest such cycle, and the energy is for one read.
+   */
+  memory(width: number, words: number): Cost {
+    return words > 0 ? inSeries(this.cells(width, words, this.tiling(width, words)), this.register(width)) : NOTHING;
+  }
+
+  /** The macros that hold a memory in the least area, or none if flip-flops take less. */
+  tiling(width: number, words: number): Tiling | undefined {
+    const choices = (this.technology.memory?.macros ?? []).map(
+      (macro): Tiling => ({ macro, across: Math.ceil(width / macro.width), banks: Math.ceil(words / macro.words) }),
+    );
+    const area = (tiling: Tiling | undefined): number => this.cells(width, words, tiling).areaUm2;
+    return choices.reduce<Tiling | undefined>((best, next) => (area(next) < area(best) ? next : best), undefined);
+  }
+
+  private cells(width: number, words: number, tiling: Tiling | undefined): Cost {
+    if (!tiling) return inSeries(this.rom(width * words), this.read(width, words));
+    const { macro, across, banks } = tiling;
+    // Only the bank that holds the word is enabled.
+    const macros = { ...copies(across * banks, macro), energyPj: across * macro.energyPj };
+    return inSeries(macros, this.read(width, banks));
+  }
+
+  /** The share of a die that cells fill. */
+  get density(): number {
+    return this.technology.density ?? USUAL_DENSITY;
   }
 
   /** The delay is what a register adds to a path through it. */

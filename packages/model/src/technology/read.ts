@@ -1,15 +1,17 @@
 import { InputError } from "@systole/rns";
 import type { Locate } from "../options/values.ts";
 import type { Cost } from "./cost.ts";
-import { TABLES, type TableName, TECHNOLOGY_FORMAT, type Technology, UNITS } from "./technology.ts";
+import { type Macro, TABLES, type TableName, TECHNOLOGY_FORMAT, type Technology, UNITS } from "./technology.ts";
 
 type Path = Parameters<Locate>[0];
 type Mapping = Readonly<Record<string, unknown>>;
 
 const FIGURES = { delayNs: 1e4, areaUm2: 1e9, energyPj: 1e9 } as const;
-const OPTIONAL: readonly string[] = ["fold", "subtractor"];
+const OPTIONAL: readonly string[] = ["fold", "subtractor", "memory", "density"];
 const MOST_POINTS = 256;
 const MOST_SIZE = 65_536;
+const MOST_WORDS = 2 ** 24;
+const LEAST_DENSITY = 0.1;
 const MOST_TEXT = 600;
 
 function shown(value: unknown): string {
@@ -69,21 +71,45 @@ class TechnologyReader {
     return { source: this.source(given, [name]), ...this.cost(given, [name], false) };
   }
 
+  size(value: unknown, path: Path, most = MOST_SIZE): number {
+    if (typeof value === "number" && Number.isInteger(value) && value >= 1 && value <= most) return value;
+    return this.refuse(path, `cannot be ${shown(value)}; use a whole number from 1 to ${most}`);
+  }
+
+  list(value: unknown, path: Path): readonly unknown[] {
+    if (Array.isArray(value) && value.length > 0 && value.length <= MOST_POINTS) return value;
+    return this.refuse(path, `must be a list of 1 to ${MOST_POINTS} ${path.at(-1)}`);
+  }
+
+  memory(value: unknown): object {
+    const given = this.mapping(value, ["memory"], ["source", "macros"]);
+    const macros = this.list(given.macros, ["memory", "macros"]).map((entry, i): Macro => {
+      const path = ["memory", "macros", i];
+      const macro = this.mapping(entry, path, ["name", "width", "words", ...Object.keys(FIGURES)]);
+      return {
+        name: this.text(macro.name, [...path, "name"]),
+        width: this.size(macro.width, [...path, "width"]),
+        words: this.size(macro.words, [...path, "words"], MOST_WORDS),
+        ...this.cost(macro, path, true),
+      };
+    });
+    return { source: this.source(given, ["memory"]), macros };
+  }
+
+  density(value: unknown): number {
+    if (typeof value === "number" && value >= LEAST_DENSITY && value <= 1) return value;
+    return this.refuse(["density"], `cannot be ${shown(value)}; use a number from ${LEAST_DENSITY} to 1`);
+  }
+
   table(value: unknown, name: TableName): object {
     const given = this.mapping(value, [name], ["source", "points"]);
     const axes = Object.keys(TABLES[name]);
-    if (!Array.isArray(given.points) || given.points.length === 0 || given.points.length > MOST_POINTS)
-      this.refuse([name, "points"], `must be a list of 1 to ${MOST_POINTS} points`);
     const seen = new Set<string>();
     const label = (sizes: readonly unknown[]): string => axes.map((axis, i) => `${axis} ${sizes[i]}`).join(" and ");
-    const points = given.points.map((entry, i): Mapping => {
+    const points = this.list(given.points, [name, "points"]).map((entry, i): Mapping => {
       const path = [name, "points", i];
       const point = this.mapping(entry, path, [...axes, ...Object.keys(FIGURES)]);
-      const sizes = axes.map((axis) => {
-        const size = point[axis];
-        if (typeof size === "number" && Number.isInteger(size) && size >= 1 && size <= MOST_SIZE) return size;
-        return this.refuse([...path, axis], `cannot be ${shown(size)}; use a whole number from 1 to ${MOST_SIZE}`);
-      });
+      const sizes = axes.map((axis) => this.size(point[axis], [...path, axis]));
       if (seen.has(label(sizes))) this.refuse(path, `repeats ${label(sizes)}; keep one`);
       seen.add(label(sizes));
       return { ...Object.fromEntries(axes.map((axis, j) => [axis, sizes[j]])), ...this.cost(point, path, true) };
@@ -106,7 +132,7 @@ export function readTechnology(document: unknown, locate: Locate): Technology {
   if (typeof format === "number" && format > TECHNOLOGY_FORMAT)
     reader.refuse(["format"], `is ${format}, but this Systole reads format ${TECHNOLOGY_FORMAT}; upgrade Systole`);
   const tables = Object.keys(TABLES) as TableName[];
-  const given = reader.mapping(document, [], ["format", "name", "source", ...tables, ...UNITS]);
+  const given = reader.mapping(document, [], ["format", "name", "source", ...tables, ...UNITS, "memory", "density"]);
   if (format !== TECHNOLOGY_FORMAT) reader.refuse(["format"], `cannot be ${shown(format)}; use ${TECHNOLOGY_FORMAT}`);
   return {
     format,
@@ -115,6 +141,8 @@ export function readTechnology(document: unknown, locate: Locate): Technology {
     ...Object.fromEntries([
       ...tables.flatMap((name) => (Object.hasOwn(given, name) ? [[name, reader.table(given[name], name)]] : [])),
       ...UNITS.map((name) => [name, reader.unit(given[name], name)]),
+      ...(Object.hasOwn(given, "memory") ? [["memory", reader.memory(given.memory)]] : []),
+      ...(Object.hasOwn(given, "density") ? [["density", reader.density(given.density)]] : []),
     ]),
   };
 }

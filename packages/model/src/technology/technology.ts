@@ -17,6 +17,9 @@ export const TABLES = {
 /** Primitives with one set of figures: for a bit, or for a millimetre of one bit's wire. */
 export const UNITS = ["romBit", "registerBit", "wireMm", "wireTap"] as const;
 
+/** Stands in for a technology's own `density`. */
+export const USUAL_DENSITY = 0.65;
+
 export type TableName = keyof typeof TABLES;
 export type UnitName = (typeof UNITS)[number];
 export type Sizes<Name extends TableName> = Readonly<Record<keyof (typeof TABLES)[Name], number>>;
@@ -31,6 +34,13 @@ export interface WidthTable<Name extends TableName> extends Sourced {
   readonly points: readonly (Sizes<Name> & Cost)[];
 }
 
+/** A memory block. Its delay runs from the clock's edge to the word, and its energy is that of one read. */
+export interface Macro extends Cost {
+  readonly name: string;
+  readonly width: number;
+  readonly words: number;
+}
+
 /** A process and cell library, as the delay, area and energy of the primitives that every machine is built from. */
 export interface Technology extends Sourced, Readonly<Record<UnitName, Cost & Sourced>> {
   readonly format: typeof TECHNOLOGY_FORMAT;
@@ -43,4 +53,8 @@ export interface Technology extends Sourced, Readonly<Record<UnitName, Cost & So
   /** Without it, a modular adder stands in. */
   readonly subtractor?: WidthTable<"subtractor">;
   readonly romRead: WidthTable<"romRead">;
+  /** Without it, every memory is flip-flops and a multiplexer. */
+  readonly memory?: Sourced & { readonly macros: readonly Macro[] };
+  /** The share of a die that cells fill. */
+  readonly density?: number;
 }
