@@ -9,6 +9,8 @@ export interface Route {
   readonly publishes: boolean;
   /** Otherwise, readers on this host get the value straight from its writer. */
   readonly subscribes: boolean;
+  /** How many other computers read what this host publishes on it. */
+  readonly crossings: number;
 }
 
 export interface HostedComponent {
@@ -150,6 +152,8 @@ export interface Checkpoint {
 export interface HostCounters {
   frames: number;
   bytes: number;
+  /** Frame bytes, counted once for each other computer that reads them. */
+  crossingBytes: number;
   controlMessages: number;
   /** Malformed, repeated or stale frames. */
   refusedFrames: number;

@@ -40,6 +40,8 @@ export interface Hello extends Seat {
   readonly protocol: number;
   readonly id: string;
   readonly name: string;
+  /** Hosts that give the same name share a computer. */
+  readonly computer: string;
   /** The run that the host belongs to; null while it is free. */
   readonly run: string | null;
 }

@@ -121,6 +121,7 @@ export class RecordDraft {
       cluster: {
         transport: settings.transport,
         hosts: described.hosts,
+        computers: Math.max(1, new Set(wall.hosts.map(({ computer }) => computer)).size),
         lanes: this.lanes,
         kernel: this.kernel,
         recoveries: causes.length,

@@ -21,6 +21,7 @@ export interface MachineTime {
 
 export interface HostRecord {
   readonly name: string;
+  readonly computer: string;
   readonly pid: number | null;
   readonly alive: boolean;
   readonly computeSeconds: number;
@@ -57,6 +58,8 @@ export interface TrafficRecord {
   readonly bytes: number;
   readonly controlMessages: number;
   readonly refusedFrames: number;
+  /** Frame bytes, counted once for each other computer that read them. */
+  readonly crossingBytes: number;
 }
 
 export interface ResultRecord {
@@ -89,6 +92,8 @@ export interface RunRecord extends Tally, WorkloadParts {
   readonly cluster: {
     readonly transport: string;
     readonly hosts: number;
+    /** Those whose hosts took part, with any that were lost on the way. */
+    readonly computers: number;
     readonly lanes: number;
     /** The slowest that any host ran. Missing if no batch ran. */
     readonly kernel?: "native" | "wasm" | "bigint" | undefined;

@@ -36,21 +36,23 @@ export function analyseWall(
     bytes: 0,
     controlMessages: after.controlMessages - before.controlMessages,
     refusedFrames: 0,
+    crossingBytes: 0,
   };
-  const hosts = after.hosts.map(({ id, name, pid, alive, counters }): HostRecord => {
+  const hosts = after.hosts.map(({ id, name, computer, pid, alive, counters }): HostRecord => {
     const start = earlier.get(id);
     const grown = (key: Exclude<keyof HostCounters, "hops">): number =>
-      Math.max(0, counters[key] - (start?.[key] ?? 0));
+      Math.max(0, (counters[key] ?? 0) - (start?.[key] ?? 0));
     for (const [bucket, count] of counters.hops.entries())
       hops[bucket] = (hops[bucket] ?? 0) + count - (start?.hops[bucket] ?? 0);
     traffic.messages += grown("frames");
     traffic.bytes += grown("bytes");
     traffic.controlMessages += grown("controlMessages");
     traffic.refusedFrames += grown("refusedFrames");
+    traffic.crossingBytes += grown("crossingBytes");
     const ownMs = grown("computeMs") + grown("codecMs");
     const clientMs = sharedThread ? 0 : Math.max(0, grown("activeMs") - ownMs);
     return {
-      ...{ name, pid, alive },
+      ...{ name, computer, pid, alive },
       computeSeconds: seconds(grown("computeMs")),
       codecSeconds: seconds(grown("codecMs")),
       clientSeconds: seconds(clientMs),

@@ -78,7 +78,8 @@ export class Deployments {
 
   private deploy(netlist: Netlist, hosts: readonly Member[]): Deployment {
     const { faults } = this;
-    const deployment = { id: this.mailer.nextId(), hosts, ...place(netlist, hosts.length, this.direct) };
+    const computers = hosts.map(({ computer }) => computer);
+    const deployment = { id: this.mailer.nextId(), hosts, ...place(netlist, computers, this.direct) };
     this.netlists.set(netlist, deployment);
     for (const [i, host] of hosts.entries()) {
       // Each host, and each attempt after a recovery, loses different frames.

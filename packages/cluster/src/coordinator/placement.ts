@@ -1,6 +1,7 @@
 import type { Netlist } from "@systole/model";
 import { invariant } from "@systole/rns";
 import type { HostedComponent, Route, Slice } from "../data-messages.ts";
+import { dealBlocks } from "./dealing.ts";
 import { rankByWave } from "./waves.ts";
 
 export interface Placement {
@@ -25,26 +26,16 @@ export function registerBanks(netlist: Netlist): { channels: (readonly number[])
 }
 
 /**
- * Deals out the blocks column by column, so that most column links stay on one host. With
- * `direct`, such links skip the broker.
+ * Cuts a netlist into a slice for each host. `site` names each host's computer, or counts the hosts
+ * of a single one. With `direct`, links within a host skip the broker.
  */
-export function place(netlist: Netlist, hosts: number, direct: boolean): Placement {
+export function place(netlist: Netlist, site: number | readonly string[], direct: boolean): Placement {
   const { blocks, components, links } = netlist;
-  const order = [...blocks.keys()].sort(
-    (a, b) => blocks[a].column - blocks[b].column || blocks[a].array - blocks[b].array || blocks[a].row - blocks[b].row,
-  );
-  const hostOfBlock = blocks.map(() => 0);
+  const computerOf = typeof site === "number" ? new Array<string>(site).fill("") : site;
+  const hostOfBlock = dealBlocks(blocks, computerOf, direct);
   const hostsOf = components.map(() => new Set<number>());
-  // A column that is cut in two adds a trip through the broker to every step, which costs more
-  // than an uneven share does once each host has a few columns.
-  const columns = new Set(blocks.map(({ column }) => column)).size;
-  const whole = direct && columns >= 4 * hosts && blocks[order[blocks.length - 1]].column === columns - 1;
-  for (const [position, block] of order.entries()) {
-    hostOfBlock[block] = Math.floor(
-      whole ? (blocks[block].column * hosts) / columns : (position * hosts) / blocks.length,
-    );
-    for (const component of blocks[block].components) hostsOf[component].add(hostOfBlock[block]);
-  }
+  for (const [block, host] of hostOfBlock.entries())
+    for (const component of blocks[block].components) hostsOf[component].add(host);
   const readersOf = links.map(() => new Set<number>());
   for (const { id, stages } of components) {
     for (const input of stages.flatMap(({ inputs }) => inputs))
@@ -54,7 +45,7 @@ export function place(netlist: Netlist, hosts: number, direct: boolean): Placeme
     [...readersOf[id]].filter((host) => !hostsOf[writer].has(host) || (wire !== null && !direct)),
   );
   const waves = rankByWave(netlist, (link) => subscribersOf[link].length > 0);
-  const parts = Array.from({ length: hosts }, () => ({ components: [] as HostedComponent[], routes: [] as Route[] }));
+  const parts = computerOf.map(() => ({ components: [] as HostedComponent[], routes: [] as Route[] }));
   const { bankOf } = registerBanks(netlist);
   const reported = new Set([-1]);
   for (const component of waves.components.toSorted((a, b) => (a.stages[0]?.run ?? 0) - (b.stages[0]?.run ?? 0))) {
@@ -67,9 +58,11 @@ export function place(netlist: Netlist, hosts: number, direct: boolean): Placeme
   for (const link of links.toSorted((a, b) => waves.linkRanks[a.id] - waves.linkRanks[b.id])) {
     const [writers, subscribers] = [hostsOf[link.writer], subscribersOf[link.id]];
     invariant(link.wire !== null || subscribers.length === 0, `${link.name} stays inside its block`);
+    const reached = new Set(subscribers.map((host) => computerOf[host]));
     for (const host of new Set([...writers, ...readersOf[link.id]])) {
       const publishes = writers.has(host) && subscribers.length > 0;
-      parts[host].routes.push({ link, publishes, subscribes: subscribers.includes(host) });
+      const crossings = publishes ? reached.size - Number(reached.has(computerOf[host])) : 0;
+      parts[host].routes.push({ link, publishes, subscribes: subscribers.includes(host), crossings });
     }
   }
   return { slices: parts.map((part) => ({ wordBytes: netlist.wordBytes, ways: netlist.ways, ...part })), hostOfBlock };

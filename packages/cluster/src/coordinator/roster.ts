@@ -7,6 +7,8 @@ import { type BrokerTerms, type Call, isId, PROTOCOL_VERSION, type Seat, type St
 export interface Member {
   readonly id: string;
   readonly name: string;
+  /** Members with the same name here share a computer. */
+  readonly computer: string;
   readonly launched: LaunchedHost | undefined;
   seat: Seat;
   status: Status | undefined;
@@ -226,7 +228,10 @@ export class Roster {
       if (earlier >= 0) this.former.splice(earlier, 1);
       const roundTripMs = launched ? 0 : Number.POSITIVE_INFINITY;
       const seat = { server: String(hello.server), maxPayload: Number(hello.maxPayload) || Number.POSITIVE_INFINITY };
-      const member = { id, name, launched, seat, status: undefined, silentMs: 0, clockOffsetMs: 0, roundTripMs };
+      // Hosts of an earlier release name no computer, and pass for one.
+      const computer = printable(hello.computer ?? "");
+      const unheard = { status: undefined, silentMs: 0, clockOffsetMs: 0, roundTripMs };
+      const member = { id, name, computer, launched, seat, ...unheard };
       this.members.push(member);
       this.byId.set(id, member);
       this.wake();

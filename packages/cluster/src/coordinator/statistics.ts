@@ -5,6 +5,7 @@ import type { Roster } from "./roster.ts";
 export interface HostStatistics {
   readonly id: string;
   readonly name: string;
+  readonly computer: string;
   readonly pid: number | null;
   readonly alive: boolean;
   /** How far its clock may be from the coordinator's after correction; 0 for a host that the run started. */
@@ -29,8 +30,8 @@ export interface ClusterStatistics {
 
 export function hostStatistics({ members, former }: Roster): HostStatistics[] {
   return [...members, ...former].flatMap((member, i) => {
-    const { id, name, launched, status, roundTripMs } = member;
-    const host = { id, name, pid: launched?.pid ?? null, alive: i < members.length, clockErrorMs: roundTripMs / 2 };
-    return status ? [{ ...host, counters: status.counters }] : [];
+    const { id, name, computer, launched, status, roundTripMs } = member;
+    const host = { id, name, computer, pid: launched?.pid ?? null, alive: i < members.length };
+    return status ? [{ ...host, clockErrorMs: roundTripMs / 2, counters: status.counters }] : [];
   });
 }

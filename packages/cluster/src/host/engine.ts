@@ -153,12 +153,21 @@ export class Engine implements Outlet {
     const { run, transport } = this.context;
     const [schedule, player] = [new HostSchedule(command.slice), this.playerFor(command)];
     const unsubscribe: (() => void)[] = [];
-    const senders = schedule.routes.map(({ link, publishes, subscribes }, index) => {
+    const senders = schedule.routes.map(({ link, publishes, subscribes, crossings }, index) => {
       const subject = subjects.link(run, command.id, link.name);
       if (subscribes) unsubscribe.push(transport.subscribe(subject, (data) => this.onFrame(schedule, index, data)));
-      return publishes ? (this.lossy ?? transport).outbox(subject) : undefined;
+      return publishes ? this.counted((this.lossy ?? transport).outbox(subject), crossings) : undefined;
     });
     return { schedule, player, senders, unsubscribe };
+  }
+
+  private counted(send: Sender, crossings: number): Sender {
+    if (!crossings) return send;
+    return (length) => {
+      const room = send(length);
+      if (room) this.context.counters.crossingBytes += crossings * length;
+      return room;
+    };
   }
 
   private start(command: BatchCommand): void {

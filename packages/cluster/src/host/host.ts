@@ -1,4 +1,5 @@
 import { randomBytes } from "node:crypto";
+import { hostname } from "node:os";
 import { type BrokerEvent, Messenger, type Transport } from "@systole/fabric";
 import type { KernelChoice } from "../data-messages.ts";
 import { type Hello, isId, PROTOCOL_VERSION, subjects } from "../protocol.ts";
@@ -11,6 +12,8 @@ export function newId(): string {
 export interface HostOptions {
   readonly name: string;
   readonly id?: string;
+  /** Left out, the name that the operating system gives this computer. */
+  readonly computer?: string | undefined;
   /** The run that started this host. It serves no other. */
   readonly run?: string;
   /** Left out, each run chooses. The native kernel must be in the cache already. */
@@ -87,7 +90,8 @@ export class Host {
   private hello(to: string): void {
     const { server, maxPayload } = this.transport;
     const { id, options, run = null } = this;
-    const hello: Hello = { protocol: PROTOCOL_VERSION, id, name: options.name, run, server, maxPayload };
+    const { name, computer = hostname() } = options;
+    const hello: Hello = { protocol: PROTOCOL_VERSION, id, name, computer, run, server, maxPayload };
     this.messenger.sendJson(subjects.hello(to), hello);
   }
 }

@@ -31,6 +31,7 @@ export class Membership {
   private readonly counters: HostCounters = {
     frames: 0,
     bytes: 0,
+    crossingBytes: 0,
     controlMessages: 0,
     refusedFrames: 0,
     computeMs: 0,

@@ -18,6 +18,7 @@ import { Host, newId } from "./host.ts";
 export interface HostService {
   readonly address: NatsAddress;
   readonly name: string;
+  readonly computer?: string | undefined;
   readonly kernel?: KernelChoice | undefined;
   /** Written every second while the host is connected. */
   readonly healthFile: string | undefined;
@@ -78,7 +79,7 @@ function clearHealthFile(path: string): void {
 
 /** A host that outlives runs and brokers: it serves one run after another until `stop` is aborted. */
 export async function serveAsHost(service: HostService): Promise<void> {
-  const { name, healthFile, log, stop, kernel = "auto" } = service;
+  const { name, computer, healthFile, log, stop, kernel = "auto" } = service;
   const broker = describeAddress(service.address);
   if (healthFile) clearHealthFile(healthFile);
   const stopped = new Promise<undefined>((resolve) => stop.addEventListener("abort", () => resolve(undefined)));
@@ -107,7 +108,7 @@ export async function serveAsHost(service: HostService): Promise<void> {
     if (connected) log.info({ broker }, "reconnected");
     else log.warn({ broker, cause: transport.complaint }, "lost the broker");
   });
-  const host = new Host(transport, { name, kernel, log: (message) => log.info({}, message) });
+  const host = new Host(transport, { name, computer, kernel, log: (message) => log.info({}, message) });
   showHealth();
   const heartbeat = setInterval(showHealth, HEALTH_INTERVAL_MS);
   log.info({ host: name, pid: process.pid, broker, protocol: PROTOCOL_VERSION }, "host ready");
