@@ -3,7 +3,7 @@ import { execFile } from "node:child_process";
 import { availableParallelism } from "node:os";
 import { promisify } from "node:util";
 import { findNatsServer } from "@systole/cluster";
-import { flagOf } from "@systole/model";
+import { flagOf } from "@systole/options";
 import { type RunRecord, readSettings } from "@systole/runner";
 import { readStress } from "@systole/workloads";
 import type { Calibration } from "../packages/study/src/forecast/calibrate.ts";

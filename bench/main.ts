@@ -2,7 +2,7 @@ import { availableParallelism, cpus } from "node:os";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { messageOf } from "@systole/fabric";
-import { values } from "@systole/model";
+import { values } from "@systole/options";
 import type { Plan } from "./section.ts";
 import { NAMED_ONLY, SECTIONS } from "./sections.ts";
 import { formatRow, HEADING } from "./table.ts";

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { designFiles } from "@systole/formats/export";
+import { designFiles } from "@systole/hardware/export";
 import { planMachine, requireProven } from "@systole/machines";
 import type { LoadedMachine } from "@systole/model";
 import { bitLength, modPow, Random } from "@systole/rns";

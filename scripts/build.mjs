@@ -6,6 +6,7 @@ import { buildHost } from "./build-host.mjs";
 import { buildKernel } from "./build-kernel.mjs";
 import { buildNotices } from "./build-notices.mjs";
 import { buildPage } from "./build-page.mjs";
+import { buildRtl } from "./build-rtl.mjs";
 import { buildTypes } from "./build-types.mjs";
 import { COMPOSE_FILES, root, STAMP, sourceHash } from "./ready.mjs";
 
@@ -31,6 +32,7 @@ await import("./main.js").catch((error) => {
 
 const hash = sourceHash();
 await buildKernel(root);
+buildRtl(root);
 rmSync(dist, { recursive: true, force: true });
 const bundles = await Promise.all([
   build({

@@ -64,9 +64,9 @@ function installed() {
 }
 
 function built() {
-  // The tests import the kernel from its source, so they need this as well as dist.
-  if (!["wasm.ts", "native.ts"].every((name) => existsSync(join(root, "packages/kernel/generated", name))))
-    return false;
+  // The tests import packages from their source, so they need these as well as dist.
+  const generated = ["kernel/generated/wasm.ts", "kernel/generated/native.ts", "hardware/generated/rtl.ts"];
+  if (!generated.every((path) => existsSync(join(root, "packages", path)))) return false;
   return existsSync(STAMP) && readFileSync(STAMP, "utf8") === sourceHash();
 }
 

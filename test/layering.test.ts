@@ -60,7 +60,7 @@ test("a package may import the entries of those above it in the table, and no ot
     targets.flatMap(({ name }) => entriesOf(name)).flatMap((entry) => importing(`${from}/src`, entry));
   const upwards = packages.flatMap(({ name }, row) => probes(name, packages.slice(0, row)));
   const others = packages.flatMap(({ name }, row) => probes(name, packages.slice(row)));
-  expect(packages).toHaveLength(14);
+  expect(packages).toHaveLength(17);
   expect(accepted([...upwards, ...others])).toEqual(upwards);
 });
 
@@ -93,7 +93,7 @@ test("a package without I/O gets no Node module, library or global that has any"
     ...modules.flatMap((specifier) => importing(folder, specifier)),
     ...uses.map((code) => ({ folder, code })),
   ]);
-  expect(folders).toHaveLength(6);
+  expect(folders).toHaveLength(7);
   expect(accepted(probes)).toEqual([]);
 });
 

@@ -13,8 +13,9 @@ cp package-lock.json node_modules/.package-lock.json
 const BUILD = `
 import { mkdirSync, writeFileSync } from "node:fs";
 import { STAMP, sourceHash } from "./ready.mjs";
-for (const folder of ["dist", "packages/kernel/generated"]) mkdirSync(folder, { recursive: true });
+for (const folder of ["dist", "packages/kernel/generated", "packages/hardware/generated"]) mkdirSync(folder, { recursive: true });
 for (const name of ["wasm.ts", "native.ts"]) writeFileSync("packages/kernel/generated/" + name, "");
+writeFileSync("packages/hardware/generated/rtl.ts", "");
 writeFileSync(STAMP, sourceHash());
 `;
 const FILES = {
@@ -63,6 +64,7 @@ test.each([
   ["node_modules/library", "Installing dependencies…\n"],
   ["packages/kernel/generated/wasm.ts", "Building…\n"],
   ["packages/kernel/generated/native.ts", "Building…\n"],
+  ["packages/hardware/generated/rtl.ts", "Building…\n"],
   ["dist", "Building…\n"],
 ])("a missing %s is made good", (path, printed) => {
   const { at, ready } = project();

@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
-import { designFiles } from "@systole/formats/export";
+import { type Circuit, REGISTERS, readLibrary, synthesise, type Tools } from "@systole/hardware/characterise";
+import { designFiles } from "@systole/hardware/export";
 import { type MachineSettings, planMachine, requireProven } from "@systole/machines";
 import { type Machine, quickFigures } from "@systole/model";
 import { NOTHING, technologyOf } from "@systole/model/technology";
 import { invariant } from "@systole/rns";
-import { type Circuit, REGISTERS, readLibrary, synthesise, type Tools } from "@systole/study/characterise";
 
 export const LIBERTY = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib";
 export const TOLERANCE = 0.15;

@@ -2,9 +2,9 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { Tools } from "@systole/hardware/characterise";
 import { planMachine } from "@systole/machines";
 import { estimateRun, readSettings } from "@systole/runner";
-import { Tools } from "@systole/study/characterise";
 import { readStress } from "@systole/workloads";
 import { TOLERANCE, type ValidationCase, validate, verilogOf } from "./cases.ts";
 

@@ -1,5 +1,5 @@
 import { architectureOf } from "@systole/machines";
-import { area, chipTime, count } from "@systole/model/text";
+import { area, chipTime, count } from "@systole/options/text";
 import type { Exploration, ExploredDesign } from "@systole/study/explore";
 import { type Content, html } from "@systole/views/charts";
 import { ladder } from "@systole/views/front";

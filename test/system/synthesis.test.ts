@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { PRIMITIVE_RTL } from "@systole/machines";
+import { measureWire, readLibrary, readMetal, synthesise, Tools } from "@systole/hardware/characterise";
+import { rtlFolders } from "@systole/hardware/sources";
 import { technologyOf } from "@systole/model/technology";
-import { measureWire, readLibrary, readMetal, synthesise, Tools } from "@systole/study/characterise";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { LIBERTY, TOLERANCE, validate } from "../../bench/validate/cases.ts";
 import { scratch, start, systole } from "../support/cli.ts";
@@ -23,7 +23,12 @@ test("the model is within 15% of Yosys and OpenSTA on a block that was not chara
 test("the shipped figures are what the tools give, and a repeat comes from the cache", async () => {
   emptyCache();
   const [tools, library] = [await Tools.find(), readLibrary(readFileSync(LIBERTY, "utf8"), LIBERTY)];
-  const circuit = { files: PRIMITIVE_RTL, top: "sor_multiply", parameters: { X_BITS: 16 }, paths: [["*", "*"]] };
+  const circuit = {
+    files: rtlFolders("primitives"),
+    top: "sor_multiply",
+    parameters: { X_BITS: 16 },
+    paths: [["*", "*"]],
+  };
   const measured = await synthesise(tools, library, circuit);
   expect([await synthesise(tools, library, circuit), tools.cached]).toEqual([measured, 1]);
   const { multiplier, wireMm } = technologyOf("osu018");

@@ -1,7 +1,7 @@
 import { readDocumentSync } from "@systole/formats/documents";
 import { loadModules } from "@systole/formats/modules";
 import { documentPaths, withDocument } from "@systole/formats/option-files";
-import { flagOf, isMapping, type Mapping, type OptionTable, respell } from "@systole/model";
+import { flagOf, isMapping, type Mapping, type OptionTable, respell } from "@systole/options";
 import { InputError } from "@systole/rns";
 import { OPTIONS } from "@systole/runner";
 import { GOAL_OPTIONS } from "@systole/study/explore-options";

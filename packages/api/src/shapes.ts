@@ -1,5 +1,5 @@
 import type { MachineRecord } from "@systole/machines";
-import type { InputsOf } from "@systole/model";
+import type { InputsOf } from "@systole/options";
 import type { AllOptions, ChipOptions, Estimate, Progress, RunRecord, SettingOptions } from "@systole/runner";
 import type { Exploration, ExploreProgress } from "@systole/study/explore";
 import type { GOAL_OPTIONS, UNSEARCHED } from "@systole/study/explore-options";

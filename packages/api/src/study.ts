@@ -1,4 +1,4 @@
-import type { Mapping } from "@systole/model";
+import type { Mapping } from "@systole/options";
 import { InputError, invariant } from "@systole/rns";
 import { estimateRun, readSettings, type Settings, stressTask, withSession } from "@systole/runner";
 import { GOAL_OPTIONS, SPACE_OPTIONS, WORK_OPTIONS } from "@systole/study/explore-options";

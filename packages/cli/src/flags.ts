@@ -1,4 +1,4 @@
-import { flagFor, type OptionGroup, type OptionTable } from "@systole/model";
+import { flagFor, type OptionGroup, type OptionTable } from "@systole/options";
 import { optionsIn, SETTING_GROUPS } from "@systole/runner";
 import { type Command, Option } from "commander";
 

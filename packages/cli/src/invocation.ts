@@ -1,4 +1,4 @@
-import { leadingZeroWarning, values } from "@systole/model";
+import { leadingZeroWarning, values } from "@systole/options";
 import { Interrupted, type Log, type Session, type Settings, withSession } from "@systole/runner";
 import { paragraphs, type SummaryStyle } from "@systole/views/terminal";
 import type { Command } from "commander";

@@ -1,6 +1,6 @@
 import { JournalFile } from "@systole/formats/journal";
-import { flagOf, values } from "@systole/model";
-import { plural, printable } from "@systole/model/text";
+import { flagOf, values } from "@systole/options";
+import { plural, printable } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 import { journalCommand, type Settings, type WorkloadRecord } from "@systole/runner";
 import type { Command } from "commander";

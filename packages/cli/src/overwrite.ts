@@ -1,7 +1,7 @@
 import { type BigIntStats, fstatSync } from "node:fs";
 import { realpath, stat } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
-import { printable } from "@systole/model/text";
+import { printable } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 import type { Flags } from "./config.ts";
 

@@ -7,7 +7,7 @@ import {
   vcdObserver,
   wiresObserver,
 } from "@systole/formats/trace";
-import { flagOf, values } from "@systole/model";
+import { flagOf, values } from "@systole/options";
 import type { Observer, RunRecord } from "@systole/runner";
 import { type Flags, readFlag } from "./config.ts";
 import { refuseOverwrite } from "./overwrite.ts";

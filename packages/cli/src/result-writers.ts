@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { printable } from "@systole/model/text";
+import { printable } from "@systole/options/text";
 import { hex } from "@systole/rns";
 import { type Outcome, RECORD_FORMAT, resultRecord, statusOf, VERSION, type WorkloadRecord } from "@systole/runner";
 import type { Result } from "@systole/workloads";

@@ -1,7 +1,7 @@
 import { constants, copyFile, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
 import { messageOf } from "@systole/fabric";
 import { OutputFile, readText, sourceName } from "@systole/formats/files";
-import { count, plural } from "@systole/model/text";
+import { count, plural } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 import {
   finishedRows,

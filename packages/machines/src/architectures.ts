@@ -1,14 +1,5 @@
-import {
-  type Architecture,
-  choice,
-  type MachineDescription,
-  type Merged,
-  mergeOptions,
-  optional,
-  ranked,
-  type ValuesOf,
-  whole,
-} from "@systole/model";
+import { type Architecture, type MachineDescription, ranked } from "@systole/model";
+import { choice, type Merged, mergeOptions, optional, type ValuesOf, whole } from "@systole/options";
 import { InputError } from "@systole/rns";
 import * as registry from "./registry.ts";
 import { MAX_MODULUS_BITS } from "./sor/search.ts";
@@ -35,7 +26,7 @@ const CHOOSING = {
     choices: ARCH_NAMES,
     help: `${ARCHITECTURES.map(({ name, summary }) => `${name} (${summary})`).join(", ")} (default: ${ARCH_NAMES[0]})`,
     field: { label: "Architecture", section: "Work", usual: ARCH_NAMES[0] },
-    column: { cell: (value, machine) => machine?.arch ?? value },
+    column: { cell: (value, machine?: MachineDescription) => machine?.arch ?? value },
   }),
   preset: optional(choice(PRESET_NAMES), {
     group: "Machine",
@@ -49,7 +40,7 @@ const CHOOSING = {
     value: "n",
     help: "the largest modulus, in bits (default: that of the modulus)",
     field: { label: "Modulus bits", section: "Work", suggestions: ["128", "256", "1024", "2048", "4096"] },
-    column: { cell: (value, machine) => machine?.bits ?? value },
+    column: { cell: (value, machine?: MachineDescription) => machine?.bits ?? value },
     axis: { title: "size", label: "modulus bits", log: true },
   }),
 };

@@ -1,17 +1,17 @@
+import type { LinkCost, MachineDescription } from "@systole/model";
 import {
   bitsPerSecond,
   cyclePs,
   durationPs,
   fraction,
   hertz,
-  type LinkCost,
   type Option,
   optional,
   quantity,
   type ValuesOf,
   whole,
   withDefault,
-} from "@systole/model";
+} from "@systole/options";
 import type { MontgomeryDescription } from "./montgomery/description.ts";
 import { MAX_CHANNELS, MAX_WIDTH, MIN_WIDTH } from "./sor/search.ts";
 
@@ -22,7 +22,7 @@ export const width = optional(whole(MIN_WIDTH, MAX_WIDTH), {
   value: "n",
   help: "bits in a channel (default: 32)",
   field: { label: "Channel bits", usual: "32" },
-  column: { heading: "width_bits", cell: (value, machine) => machine?.width ?? value },
+  column: { heading: "width_bits", cell: (value, machine?: MachineDescription) => machine?.width ?? value },
   axis: { title: "channel width", label: "bits in a channel" },
 });
 
@@ -31,7 +31,7 @@ export const channels = optional(whole(1, MAX_CHANNELS), {
   value: "n",
   help: "channels in all (default: solved for)",
   field: { label: "Channels", usual: "solved" },
-  column: { cell: (value, machine) => machine?.channels ?? value },
+  column: { cell: (value, machine?: MachineDescription) => machine?.channels ?? value },
   axis: { title: "channels", label: "channels" },
 });
 
@@ -42,14 +42,14 @@ export const ESTIMATE_OPTIONS = {
     value: "q",
     help: "bits of each γ in the α estimate (default: solved for)",
     field: { label: "α bits", usual: "solved" },
-    column: { cell: (value, machine) => machine?.alphaBits ?? value },
+    column: { cell: (value, machine?: MachineDescription) => machine?.alphaBits ?? value },
   }),
   delta: optional(fraction, {
     group: "Machine",
     value: "Δ",
     help: "offset of the α estimate (default: solved for)",
     field: { label: "Δ", usual: "solved" },
-    column: { cell: (value, machine) => machine?.delta ?? value },
+    column: { cell: (value, machine?: MachineDescription) => machine?.delta ?? value },
   }),
 };
 

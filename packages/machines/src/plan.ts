@@ -1,14 +1,5 @@
-import {
-  type Architecture,
-  flagFor,
-  flagOf,
-  isChosen,
-  type Machine,
-  type Needs,
-  type OptionTable,
-  type Preset,
-  readOptions,
-} from "@systole/model";
+import type { Architecture, Machine, Needs, Preset } from "@systole/model";
+import { flagFor, flagOf, isChosen, type OptionTable, readOptions } from "@systole/options";
 import { InputError } from "@systole/rns";
 import {
   ARCHITECTURES,

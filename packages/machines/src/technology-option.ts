@@ -1,4 +1,4 @@
-import { type Needs, optional, type Reader, refuse } from "@systole/model";
+import type { Needs } from "@systole/model";
 import {
   Parts,
   readTechnology,
@@ -7,6 +7,7 @@ import {
   type TechnologyName,
   technologyOf,
 } from "@systole/model/technology";
+import { optional, type Reader, refuse } from "@systole/options";
 
 type Setting = TechnologyName | Technology;
 

@@ -1,8 +1,7 @@
+import type { FigureTable, OptionTable, ValuesOf } from "@systole/options";
 import type { MachineDescription } from "./description.ts";
 import type { Machine } from "./machine.ts";
 import type { Operation } from "./operation.ts";
-import type { FigureTable } from "./options/figure.ts";
-import type { OptionTable, ValuesOf } from "./options/option.ts";
 import type { Demand } from "./proof.ts";
 
 /** What a workload asks of a machine. */

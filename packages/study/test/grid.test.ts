@@ -1,4 +1,4 @@
-import { flagOf } from "@systole/model";
+import { flagOf } from "@systole/options";
 import { InputError } from "@systole/rns";
 import fc from "fast-check";
 import { expect, test } from "vitest";

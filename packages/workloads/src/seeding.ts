@@ -1,5 +1,5 @@
 import { MAX_MODULUS_BITS } from "@systole/machines";
-import { optional, parseInteger, type Reader } from "@systole/model";
+import { optional, parseInteger, type Reader } from "@systole/options";
 import { bitLength, gcd, hex, InputError, type Random } from "@systole/rns";
 import type { Seeding } from "./workload.ts";
 

@@ -12,7 +12,7 @@ import {
   type ValuesOf,
   whole,
   withDefault,
-} from "@systole/model";
+} from "@systole/options";
 import { bitLength, hex, InputError } from "@systole/rns";
 import type { ArithmeticSeeding } from "./arithmetic/cases.ts";
 import { MODULUS_OPTION } from "./seeding.ts";

@@ -1,15 +1,5 @@
-import type {
-  ChipRecord,
-  FigureTable,
-  Footprint,
-  Job,
-  LoadedMachine,
-  MachineDescription,
-  Needs,
-  OptionTable,
-  UserModule,
-  ValuesOf,
-} from "@systole/model";
+import type { ChipRecord, Footprint, Job, LoadedMachine, MachineDescription, Needs } from "@systole/model";
+import type { FigureTable, OptionTable, UserModule, ValuesOf } from "@systole/options";
 import type { PublishedRecord, Skipped } from "./published.ts";
 
 /** One number, or a list of them. */

@@ -1,4 +1,5 @@
-import { choice, mergeOptions, type Option, optional, ranked } from "@systole/model";
+import { ranked } from "@systole/model";
+import { choice, mergeOptions, type Option, optional } from "@systole/options";
 import { invariant } from "@systole/rns";
 import * as registry from "./registry.ts";
 import type { Workload } from "./workload.ts";

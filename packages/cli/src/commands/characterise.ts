@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { basename } from "node:path";
-import { values } from "@systole/model";
-import { count, printable } from "@systole/model/text";
+import { values } from "@systole/options";
+import { count, printable } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 import type { Command } from "commander";
 import { readFlag } from "../config.ts";
@@ -20,7 +20,7 @@ async function run(invocation: Invocation): Promise<number> {
   if (path === undefined) throw new InputError("There is nowhere to write the technology; give --out FILE.");
   const beside = liberty.replace(/\.lib$/i, ".lef");
   const lef = readFlag(flags, "lef", values.text) ?? (beside !== liberty && existsSync(beside) ? beside : undefined);
-  const study = await import("@systole/study/characterise");
+  const study = await import("@systole/hardware/characterise");
   const { readCellFile, technologyText } = await import("@systole/formats/technology");
   const library = study.readLibrary(await readCellFile(liberty), printable(liberty));
   const metal = lef ? study.readMetal(await readCellFile(lef), printable(basename(lef))) : study.ASSUMED_METAL;

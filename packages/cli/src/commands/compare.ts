@@ -1,4 +1,4 @@
-import { printable } from "@systole/model/text";
+import { printable } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 import { chosenSettings, SETTING_GROUPS, stressTask } from "@systole/runner";
 import type { Comparison } from "@systole/study/compare";

@@ -1,6 +1,6 @@
 import { checkFits, composeDown, composeUp, type ProjectOptions, wantedHosts } from "@systole/cluster";
 import { fixedBits, requireProven } from "@systole/machines";
-import { flagOf, shellWord, values } from "@systole/model";
+import { flagOf, shellWord, values } from "@systole/options";
 import { InputError } from "@systole/rns";
 import { MACHINE_GROUPS, optionsIn, SETTINGS, Workshop } from "@systole/runner";
 import { ANY_POWER } from "@systole/workloads";

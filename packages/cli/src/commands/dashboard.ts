@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { isIP } from "node:net";
-import { values } from "@systole/model";
+import { values } from "@systole/options";
 import { InputError } from "@systole/rns";
 import { SETTINGS } from "@systole/runner";
 import type { Command } from "commander";

@@ -1,4 +1,4 @@
-import { count } from "@systole/model/text";
+import { count } from "@systole/options/text";
 import { chosenSettings } from "@systole/runner";
 import { GOAL_OPTIONS, SPACE_OPTIONS, WORK_OPTIONS } from "@systole/study/explore-options";
 import type { Command } from "commander";

@@ -1,7 +1,7 @@
 import { join } from "node:path";
-import { type ExportRequest, exportMachine, exportSettings } from "@systole/formats/export";
-import { values } from "@systole/model";
-import { printable } from "@systole/model/text";
+import { type ExportRequest, exportMachine, exportSettings } from "@systole/hardware/export";
+import { values } from "@systole/options";
+import { printable } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 import { MACHINE_GROUPS } from "@systole/runner";
 import type { Command } from "commander";

@@ -1,6 +1,6 @@
 import { hostname } from "node:os";
 import { KERNEL_CHOICES, serveAsHost } from "@systole/cluster";
-import { flagOf, values } from "@systole/model";
+import { flagOf, values } from "@systole/options";
 import { InputError } from "@systole/rns";
 import { natsAddress, readSettings, SETTINGS } from "@systole/runner";
 import type { Command } from "commander";

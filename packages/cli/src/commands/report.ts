@@ -1,5 +1,5 @@
 import { collectText, peek, readChunks, sourceName } from "@systole/formats/files";
-import { values } from "@systole/model";
+import { values } from "@systole/options";
 import { InputError } from "@systole/rns";
 import type { SavedRun, TabledRun } from "@systole/views/report";
 import type { Command } from "commander";

@@ -1,6 +1,6 @@
 import { neighbourOf, withPauses } from "@systole/formats/cases";
 import { meterFile, OutputFile, sourceName } from "@systole/formats/files";
-import { values } from "@systole/model";
+import { values } from "@systole/options";
 import { InputError } from "@systole/rns";
 import type { WorkloadRecord } from "@systole/runner";
 import type { Command } from "commander";

@@ -1,5 +1,5 @@
-import { values } from "@systole/model";
-import { count, plural } from "@systole/model/text";
+import { values } from "@systole/options";
+import { count, plural } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 import { Interrupted, SETTING_GROUPS, sharedSettings } from "@systole/runner";
 import { LISTED } from "@systole/study/lists";

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { sourceName } from "@systole/formats/files";
 import { openModule } from "@systole/formats/modules";
-import { readOptions } from "@systole/model";
+import { readOptions } from "@systole/options";
 import { hex } from "@systole/rns";
 import { resultRecord } from "@systole/runner";
 import {

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { readModulus } from "@systole/formats/rsa";
-import { values } from "@systole/model";
+import { values } from "@systole/options";
 import { hex, InputError } from "@systole/rns";
 import type { Settings } from "@systole/runner";
 import { stressTask, type Task } from "@systole/runner";

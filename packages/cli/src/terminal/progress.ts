@@ -1,4 +1,4 @@
-import { count, percent, wallTime } from "@systole/model/text";
+import { count, percent, wallTime } from "@systole/options/text";
 import type { Progress } from "@systole/runner";
 
 const QUIET_MS = 500;

@@ -1,5 +1,5 @@
-import { flagOf } from "@systole/model";
-import { area, chipTime, count, printable } from "@systole/model/text";
+import { flagOf } from "@systole/options";
+import { area, chipTime, count, printable } from "@systole/options/text";
 import type { Grid, SweepRow } from "@systole/study/sweep";
 
 const LEAST_FIGURE_WIDTH = 10;

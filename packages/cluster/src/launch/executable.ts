@@ -1,11 +1,5 @@
 import { accessSync, constants, statSync } from "node:fs";
-import { homedir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
-
-/** Where Systole keeps the binaries that it fetches or compiles. */
-export function cacheFolder(): string {
-  return join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "systole");
-}
 
 export function isExecutable(path: string): boolean {
   try {

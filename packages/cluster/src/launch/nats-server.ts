@@ -4,9 +4,10 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } 
 import { createRequire } from "node:module";
 import { delimiter, dirname, join } from "node:path";
 import { promisify } from "node:util";
+import { cacheFolder } from "@systole/cache";
 import { ClusterError, messageOf } from "@systole/fabric";
 import { InputError } from "@systole/rns";
-import { cacheFolder, isExecutable } from "./executable.ts";
+import { isExecutable } from "./executable.ts";
 
 const VERSION = "2.14.0";
 const INSTALL_TIMEOUT_MS = 180_000;

@@ -1,7 +1,7 @@
 import { join } from "node:path";
+import { cacheFolder } from "@systole/cache";
 import { NATIVE_HASH, type NativeKernel } from "@systole/kernel";
 import { InputError } from "@systole/rns";
-import { cacheFolder } from "../launch/executable.ts";
 
 /** A kernel for each instruction set that this processor has, the fastest first. */
 export type Addon = Readonly<Record<string, NativeKernel>>;

@@ -1,10 +1,10 @@
 import { mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
+import { cacheFolder } from "@systole/cache";
 import { messageOf } from "@systole/fabric";
 import { InputError } from "@systole/rns";
 import type { KernelChoice } from "../data-messages.ts";
-import { cacheFolder } from "../launch/executable.ts";
 import { addonPath, cachedKernel, loadAddon } from "./addon.ts";
 import { COMPILE_TIMEOUT_MS, compileAddon, findCompiler } from "./compile.ts";
 

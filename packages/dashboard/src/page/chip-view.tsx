@@ -1,4 +1,4 @@
-import { percent } from "@systole/model/text";
+import { percent } from "@systole/options/text";
 import type { Picture } from "@systole/runner";
 import {
   criticalPathChart,

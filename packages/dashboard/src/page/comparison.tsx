@@ -1,4 +1,4 @@
-import { area, bits, chipTime, count, energy, perSecond, wallTime } from "@systole/model/text";
+import { area, bits, chipTime, count, energy, perSecond, wallTime } from "@systole/options/text";
 import { criticalPathBars, timesKey } from "@systole/views/charts";
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";

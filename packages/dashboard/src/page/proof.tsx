@@ -1,5 +1,5 @@
 import type { MachineDescription } from "@systole/model";
-import { bits, plural } from "@systole/model/text";
+import { bits, plural } from "@systole/options/text";
 import type { VNode } from "preact";
 
 function figures({ value, limit, unit }: MachineDescription["conditions"][number]): VNode {

@@ -1,4 +1,4 @@
-import { percent } from "@systole/model/text";
+import { percent } from "@systole/options/text";
 import type { VNode } from "preact";
 import { isLive } from "../protocol.ts";
 import type { Client } from "./client.ts";

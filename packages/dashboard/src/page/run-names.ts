@@ -1,4 +1,4 @@
-import { count } from "@systole/model/text";
+import { count } from "@systole/options/text";
 import type { ChosenSetting } from "@systole/runner";
 import type { RunSummary } from "../protocol.ts";
 

@@ -1,4 +1,4 @@
-import { count, wallTime } from "@systole/model/text";
+import { count, wallTime } from "@systole/options/text";
 import type { Pulse } from "@systole/runner";
 import type { VNode } from "preact";
 import { useErrorBoundary, useRef } from "preact/hooks";

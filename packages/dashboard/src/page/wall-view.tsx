@@ -1,4 +1,4 @@
-import { bytes, count, percent, perSecond, plural, wallTime } from "@systole/model/text";
+import { bytes, count, percent, perSecond, plural, wallTime } from "@systole/options/text";
 import type { HostRecord } from "@systole/runner";
 import { compact, lineChart, type ShownFigure } from "@systole/views/charts";
 import type { VNode } from "preact";

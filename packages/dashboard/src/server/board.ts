@@ -1,4 +1,4 @@
-import { isMapping, showFigures } from "@systole/model";
+import { isMapping, showFigures } from "@systole/options";
 import { chosenSettings, type Pulse, type RunRecord, type Telemetry, type WorkloadRecord } from "@systole/runner";
 import { WORKLOADS } from "@systole/workloads";
 import { isLive, type RunDetails, type RunSummary } from "../protocol.ts";

@@ -1,4 +1,4 @@
-import { flagFor, isChosen, shellWord } from "@systole/model";
+import { flagFor, isChosen, shellWord } from "@systole/options";
 import { OPTIONS, type Settings, type WorkloadRecord } from "@systole/runner";
 import type { Form } from "../protocol.ts";
 import { FORM_OPTIONS } from "./form.ts";

@@ -1,5 +1,6 @@
 import { ARCHITECTURES, foreignOptions } from "@systole/machines";
-import { type MachineDescription, type OptionTable, respell } from "@systole/model";
+import type { MachineDescription } from "@systole/model";
+import { type OptionTable, respell } from "@systole/options";
 import { OPTIONS } from "@systole/runner";
 import { takes, WORKLOADS } from "@systole/workloads";
 import type { Form, FormField } from "../protocol.ts";

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { checkFits } from "@systole/cluster";
 import { MACHINE_OPTIONS, planMachine } from "@systole/machines";
-import { flagOf, readOptions } from "@systole/model";
+import { flagOf, readOptions } from "@systole/options";
 import { InputError } from "@systole/rns";
 import { describeWiring, type RunRecord, type Wiring } from "@systole/runner";
 import { readSavedRun } from "@systole/views/report";

@@ -1,4 +1,4 @@
-import { quote } from "@systole/model/text";
+import { quote } from "@systole/options/text";
 import { gcd, InputError, invert, mod } from "@systole/rns";
 import { type Item, MAX_OPERAND_BITS } from "@systole/workloads";
 import { isRepresentative } from "../rsa/primitives.ts";

@@ -1,4 +1,4 @@
-import { quote } from "@systole/model/text";
+import { quote } from "@systole/options/text";
 import type { InputError } from "@systole/rns";
 import type { Item } from "@systole/workloads";
 import type { Line } from "../files/text.ts";

@@ -1,5 +1,5 @@
-import { EXACT_DIGITS, parseInteger } from "@systole/model";
-import { quote } from "@systole/model/text";
+import { EXACT_DIGITS, parseInteger } from "@systole/options";
+import { quote } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 import type { Item } from "@systole/workloads";
 import { CsvError, parse } from "csv-parse/sync";

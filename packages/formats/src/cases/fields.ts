@@ -1,4 +1,4 @@
-import { quote } from "@systole/model/text";
+import { quote } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 
 const FIELDS = ["id", "op", "a", "b", "m", "expected"] as const;

@@ -1,4 +1,4 @@
-import { parseInteger, parseJsonInteger } from "@systole/model";
+import { parseInteger, parseJsonInteger } from "@systole/options";
 import type { Item } from "@systole/workloads";
 import { LosslessNumber } from "lossless-json";
 import { VectorSets } from "./acvp-cases.ts";

@@ -1,4 +1,4 @@
-import { printable, quote } from "@systole/model/text";
+import { printable, quote } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 import { parse } from "lossless-json";
 import { MAX_RECORD_CHARS, tooLong } from "../files/text.ts";

@@ -1,4 +1,4 @@
-import { parseInteger } from "@systole/model";
+import { parseInteger } from "@systole/options";
 import { checkCase, type Item } from "@systole/workloads";
 import type { Line } from "../files/text.ts";
 import { HexRecord, notRun } from "./published.ts";

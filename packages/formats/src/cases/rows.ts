@@ -1,5 +1,5 @@
-import { leadingZeroWarning } from "@systole/model";
-import { quote } from "@systole/model/text";
+import { leadingZeroWarning } from "@systole/options";
+import { quote } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 import { checkCase, type Item, type PublishedRecord } from "@systole/workloads";
 import { checkDecoded } from "../files/text.ts";

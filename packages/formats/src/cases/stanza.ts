@@ -1,4 +1,4 @@
-import { quote } from "@systole/model/text";
+import { quote } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 import { CODE_FENCE, type Line } from "../files/text.ts";
 import type { Keyed, Placed } from "./published.ts";

@@ -1,4 +1,4 @@
-import { printable } from "@systole/model/text";
+import { printable } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 import { isMap, isNode, isPair, LineCounter, parseDocument, type Scalar, visit } from "yaml";
 import { readSmallFile, readSmallFileSync, sourceName } from "../files/file.ts";

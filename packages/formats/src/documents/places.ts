@@ -1,4 +1,4 @@
-import type { Locate } from "@systole/model";
+import type { Locate } from "@systole/options";
 
 /** For each document that was read from a file: the line and column that a path into it leads to. */
 export const PLACES = new WeakMap<object, Locate>();

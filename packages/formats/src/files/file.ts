@@ -1,6 +1,6 @@
 import { createReadStream, readFileSync, statSync } from "node:fs";
 import { stat } from "node:fs/promises";
-import { printable } from "@systole/model/text";
+import { printable } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 
 export const SMALL_FILE_BYTES = 2 ** 20;

@@ -4,8 +4,8 @@ import { createHash } from "node:crypto";
 import { type FileHandle, mkdir, open, stat } from "node:fs/promises";
 import { dirname } from "node:path";
 import { messageOf } from "@systole/fabric";
-import { flagOf } from "@systole/model";
-import { printable } from "@systole/model/text";
+import { flagOf } from "@systole/options";
+import { printable } from "@systole/options/text";
 import { hex, InputError } from "@systole/rns";
 import type { Journal, JournalEntry, JournalKey } from "@systole/runner";
 

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { type Mapping, MODULE_NAME, type Option, type OptionTable } from "@systole/model";
+import { type Mapping, MODULE_NAME, type Option, type OptionTable } from "@systole/options";
 import { openModule } from "./module.ts";
 
 export { modulesHaveStopped, openModule } from "./module.ts";

@@ -5,8 +5,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
 import { bundledFile } from "@systole/cluster";
-import type { UserModule } from "@systole/model";
-import { printable } from "@systole/model/text";
+import type { UserModule } from "@systole/options";
+import { printable } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 import type { ModuleOrders, ModuleQuestion, ModuleReply } from "./protocol.ts";
 

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
-import type { OptionTable } from "@systole/model";
-import { printable } from "@systole/model/text";
+import type { OptionTable } from "@systole/options";
+import { printable } from "@systole/options/text";
 import { PLACES } from "../documents/places.ts";
 
 type Values = Readonly<Record<string, unknown>>;

@@ -1,5 +1,5 @@
 import { Tokenizer, TokenParser, TokenType } from "@streamparser/json";
-import { printable } from "@systole/model/text";
+import { printable } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 import { readChunks, sourceName } from "../files/file.ts";
 import { decodeChunks } from "../files/text.ts";

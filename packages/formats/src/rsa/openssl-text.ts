@@ -1,4 +1,4 @@
-import { parseInteger } from "@systole/model";
+import { parseInteger } from "@systole/options";
 import { bitLength, InputError } from "@systole/rns";
 import type { DhGroup } from "./group.ts";
 

@@ -1,6 +1,6 @@
 import type { Tap } from "@systole/cluster";
 import type { Block, Netlist } from "@systole/model";
-import { type Reader, refuse } from "@systole/model";
+import { type Reader, refuse } from "@systole/options";
 import { InputError } from "@systole/rns";
 import type { BatchView, ObservedEvents, Observer } from "@systole/runner";
 

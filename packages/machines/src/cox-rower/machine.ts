@@ -1,5 +1,5 @@
-import type { Architecture, Machine } from "@systole/model";
-import { flag, type MachineRequest, optional } from "@systole/model";
+import type { Architecture, Machine, MachineRequest } from "@systole/model";
+import { flag, optional } from "@systole/options";
 import { InputError } from "@systole/rns";
 import { MONTGOMERY_TRAITS } from "../montgomery/describe.ts";
 import type { MontgomeryDescription } from "../montgomery/description.ts";

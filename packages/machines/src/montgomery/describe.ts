@@ -1,5 +1,5 @@
 import type { Section } from "@systole/model";
-import { count, plural } from "@systole/model/text";
+import { count, plural } from "@systole/options/text";
 import { describeShortConstants } from "./describe-constants.ts";
 import type { MontgomeryDescription } from "./description.ts";
 import { MONTGOMERY_OPERATIONS } from "./operations.ts";

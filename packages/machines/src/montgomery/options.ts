@@ -1,4 +1,5 @@
-import { type MachineRequest, optional, whole } from "@systole/model";
+import type { MachineRequest } from "@systole/model";
+import { optional, whole } from "@systole/options";
 import { channels, clock, LINK_OPTIONS, width } from "../options.ts";
 import { MAX_CHANNELS } from "../sor/search.ts";
 import { tech } from "../technology-option.ts";

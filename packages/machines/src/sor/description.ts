@@ -1,5 +1,5 @@
 import type { MachineDescription, Section } from "@systole/model";
-import { plural } from "@systole/model/text";
+import { plural } from "@systole/options/text";
 
 export interface SorDescription extends MachineDescription {
   /** Kong's N(ε + δ). */

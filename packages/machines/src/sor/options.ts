@@ -1,4 +1,5 @@
-import { type LinkCost, type MachineRequest, oneOf, optional, whole } from "@systole/model";
+import type { LinkCost, MachineDescription, MachineRequest } from "@systole/model";
+import { oneOf, optional, whole } from "@systole/options";
 import {
   channels,
   clock,
@@ -25,7 +26,7 @@ export const SOR_OPTIONS = {
     value: "n",
     help: "channels in a block (default: 4)",
     field: { label: "Block channels", usual: "4" },
-    column: { cell: (value, machine) => machine?.blockChannels ?? value },
+    column: { cell: (value, machine?: MachineDescription) => machine?.blockChannels ?? value },
     axis: { title: "block size", label: "channels in a block" },
   }),
   channels,
@@ -53,7 +54,8 @@ export const SOR_OPTIONS = {
     help: "a profile of block delays (default: Kong's Virtex-5)",
     document: true,
     column: {
-      cell: (value, machine) => machine?.timingProfile ?? (value && readTimingProfile(value, "--timing").name),
+      cell: (value, machine?: MachineDescription) =>
+        machine?.timingProfile ?? (value && readTimingProfile(value, "--timing").name),
     },
   }),
   clock,

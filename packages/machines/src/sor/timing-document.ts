@@ -1,4 +1,4 @@
-import { durationPs, refuse, text, whole } from "@systole/model";
+import { durationPs, refuse, text, whole } from "@systole/options";
 import { InputError } from "@systole/rns";
 import { channelDelays, type TimingProfile } from "./timing-profile.ts";
 

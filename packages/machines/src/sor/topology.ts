@@ -6,8 +6,8 @@ import {
   refuseModulePath,
   type UserModule,
   withDefault,
-} from "@systole/model";
-import { printable } from "@systole/model/text";
+} from "@systole/options";
+import { printable } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 import { type ColumnWiring, chain, checkWiring, type Sources, tree } from "./wiring.ts";
 

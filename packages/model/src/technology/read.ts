@@ -1,5 +1,5 @@
+import type { Locate } from "@systole/options";
 import { InputError } from "@systole/rns";
-import type { Locate } from "../options/values.ts";
 import type { Cost } from "./cost.ts";
 import { type Macro, TABLES, type TableName, TECHNOLOGY_FORMAT, type Technology, UNITS } from "./technology.ts";
 

@@ -1,4 +1,5 @@
-import { type Cell, flagOf, type MachineDescription } from "@systole/model";
+import type { MachineDescription } from "@systole/model";
+import { type Cell, flagOf } from "@systole/options";
 import { OPTIONS } from "./settings.ts";
 
 /** An option's CSV heading. */

@@ -1,13 +1,5 @@
-import {
-  bitsPerSecond,
-  type ChipUse,
-  MAX_IN_FLIGHT,
-  quantity,
-  refuse,
-  type ValuesOf,
-  whole,
-  withDefault,
-} from "@systole/model";
+import { type ChipUse, MAX_IN_FLIGHT } from "@systole/model";
+import { bitsPerSecond, quantity, refuse, type ValuesOf, whole, withDefault } from "@systole/options";
 
 function pinRate(value: unknown, name: string): number {
   const rate = bitsPerSecond(value, name);

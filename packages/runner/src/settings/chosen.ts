@@ -1,5 +1,5 @@
-import { flagFor, isChosen, type Option, type OptionGroup } from "@systole/model";
-import { printable } from "@systole/model/text";
+import { flagFor, isChosen, type Option, type OptionGroup } from "@systole/options";
+import { printable } from "@systole/options/text";
 import { OPTIONS } from "./settings.ts";
 
 /** A broker's address and files shape no figure, and do not belong in a page that gets passed around. */

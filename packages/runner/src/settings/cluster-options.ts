@@ -13,7 +13,7 @@ import {
   toggle,
   whole,
   withDefault,
-} from "@systole/model";
+} from "@systole/options";
 import { InputError } from "@systole/rns";
 
 const wallTime = (most: string): Reader<string> => quantity((value, name) => durationPs(value, name, most));

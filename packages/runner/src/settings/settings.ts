@@ -8,7 +8,7 @@ import {
   readOptions,
   toggle,
   type ValuesOf,
-} from "@systole/model";
+} from "@systole/options";
 import { STRESS_OPTIONS, type StressOptions, WORKLOAD_OPTIONS } from "@systole/workloads";
 import { USE_OPTIONS } from "./chip-options.ts";
 import { CLUSTER_OPTIONS } from "./cluster-options.ts";

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { ARCHITECTURES, architectureOf, clockName, cycleOf, DEFAULT_CYCLE_PS, foreignOptions } from "@systole/machines";
-import { flagOf, readOptions } from "@systole/model";
 import { Parts, technologyOf } from "@systole/model/technology";
+import { flagOf, readOptions } from "@systole/options";
 import { InputError } from "@systole/rns";
 import type { Multiplier, RnsMultiplier } from "@systole/rns/algorithms";
 import {

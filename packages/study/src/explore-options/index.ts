@@ -1,4 +1,4 @@
-import { type OptionTable, oneOf, optional, type Reader, refuse, whole } from "@systole/model";
+import { type OptionTable, oneOf, optional, type Reader, refuse, whole } from "@systole/options";
 import { MACHINE_GROUPS, optionsIn } from "@systole/runner";
 import { STRESS_OPTIONS } from "@systole/workloads";
 

@@ -1,4 +1,4 @@
-import type { Cell } from "@systole/model";
+import type { Cell } from "@systole/options";
 import { cellOf, headingOf } from "@systole/runner";
 import { stringify } from "csv-stringify/sync";
 import { SPACE_OPTIONS } from "../explore-options/index.ts";

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { isChosen, type Mapping, readOptions } from "@systole/model";
 import { type Technology, type TechnologyName, technologyOf } from "@systole/model/technology";
+import { isChosen, type Mapping, readOptions } from "@systole/options";
 import { InputError, invariant } from "@systole/rns";
 import { readSettings, stressTask, VERSION } from "@systole/runner";
 import { readStress, recordedStress, type Stress, stressCases } from "@systole/workloads";

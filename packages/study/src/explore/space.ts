@@ -1,6 +1,6 @@
 import { ARCHITECTURES, foreignOptions } from "@systole/machines";
-import { isChosen, type Mapping, readOptions } from "@systole/model";
-import { count } from "@systole/model/text";
+import { isChosen, type Mapping, readOptions } from "@systole/options";
+import { count } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 import { readSettings } from "@systole/runner";
 import { readStress, SCHEDULES, type Stress } from "@systole/workloads";

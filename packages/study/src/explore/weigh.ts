@@ -1,6 +1,7 @@
 import { checkFits } from "@systole/cluster";
 import { requireProven } from "@systole/machines";
-import { type Machine, type Mapping, quickFigures, quickOperation } from "@systole/model";
+import { type Machine, quickFigures, quickOperation } from "@systole/model";
+import type { Mapping } from "@systole/options";
 import { invariant } from "@systole/rns";
 import { OPTIONS, readSettings, type Settings, Workshop } from "@systole/runner";
 import type { Runnable } from "@systole/workloads";

@@ -9,7 +9,7 @@ import {
   refuse,
   whole,
   withDefault,
-} from "@systole/model";
+} from "@systole/options";
 import { rangeValues } from "../lists/range.ts";
 
 const MOST_POINTS = 64;

@@ -1,4 +1,4 @@
-import type { OptionGroup } from "@systole/model";
+import type { OptionGroup } from "@systole/options";
 import { InputError } from "@systole/rns";
 import { OPTIONS, optionsIn } from "@systole/runner";
 import { rangeValues } from "./range.ts";

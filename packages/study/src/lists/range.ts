@@ -1,4 +1,4 @@
-import { parseInteger, refuse, splitUnit, unitSize } from "@systole/model";
+import { parseInteger, refuse, splitUnit, unitSize } from "@systole/options";
 import { InputError } from "@systole/rns";
 
 const RANGE = /^(\d.*?|\.\d.*?)\s*\.\.\s*(\d[^:]*|0?\.\d[^:]*)(?::\s*([x*×]?)\s*(.*))?$/i;

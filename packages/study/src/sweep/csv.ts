@@ -1,5 +1,6 @@
 import { ARCHITECTURES } from "@systole/machines";
-import { amountOf, type Cell, type FigureTable, type LinkCosts } from "@systole/model";
+import type { LinkCosts } from "@systole/model";
+import { amountOf, type Cell, type FigureTable } from "@systole/options";
 import { cellOf, headingOf, MACHINE_GROUPS, optionsIn, type RunRecord } from "@systole/runner";
 import { WORKLOADS } from "@systole/workloads";
 import { stringify } from "csv-stringify/sync";

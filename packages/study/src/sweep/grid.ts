@@ -1,4 +1,4 @@
-import { count, quote } from "@systole/model/text";
+import { count, quote } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 import { clusterOptions, OPTIONS, readSettings, stressTask, withoutBroker } from "@systole/runner";
 import { readStress, STRESS_OPTIONS, takes, workloadOf } from "@systole/workloads";

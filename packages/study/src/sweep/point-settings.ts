@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { isChosen } from "@systole/model";
+import { isChosen } from "@systole/options";
 import { OPTIONS } from "@systole/runner";
 
 /** What tells one point from another, by option name. */

@@ -1,5 +1,5 @@
-import { flagOf } from "@systole/model";
-import { quote } from "@systole/model/text";
+import { flagOf } from "@systole/options";
+import { quote } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 import { VERSION } from "@systole/runner";
 import { differences, type PointSettings, pointSettings } from "./point-settings.ts";

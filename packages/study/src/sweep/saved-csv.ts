@@ -1,5 +1,5 @@
-import { isMapping } from "@systole/model";
-import { quote } from "@systole/model/text";
+import { isMapping } from "@systole/options";
+import { quote } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 import { CsvError, parse } from "csv-parse/sync";
 import type { PointSettings } from "./point-settings.ts";

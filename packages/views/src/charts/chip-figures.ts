@@ -1,4 +1,4 @@
-import { area, bits, chipTime, count, energy, perSecond, plural } from "@systole/model/text";
+import { area, bits, chipTime, count, energy, perSecond, plural } from "@systole/options/text";
 import { html, type Markup } from "./markup.ts";
 
 /** The part of a record's `chip` that is shown here. Older records lack what is optional. */

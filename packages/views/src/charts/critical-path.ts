@@ -1,4 +1,4 @@
-import { chipTime, count } from "@systole/model/text";
+import { chipTime, count } from "@systole/options/text";
 import { scaleLinear } from "d3-scale";
 import { computeColour, costRank, wireColour } from "./colours.ts";
 import { type Content, html, type Markup } from "./markup.ts";

@@ -1,4 +1,4 @@
-import { area, bits, chipTime, count, energy, perSecond } from "@systole/model/text";
+import { area, bits, chipTime, count, energy, perSecond } from "@systole/options/text";
 import type { ComparedDesign, Comparison } from "@systole/study/compare";
 
 type Numeric = {

@@ -1,4 +1,4 @@
-import { plural } from "@systole/model/text";
+import { plural } from "@systole/options/text";
 import type { Comparison } from "@systole/study/compare";
 import { timesKey } from "../charts/chip-figures.ts";
 import { type Content, html, type Markup } from "../charts/markup.ts";

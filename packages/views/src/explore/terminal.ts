@@ -1,4 +1,4 @@
-import { printable } from "@systole/model/text";
+import { printable } from "@systole/options/text";
 import type { ChosenSetting } from "@systole/runner";
 import type { Exploration } from "@systole/study/explore";
 import { adviceOf, columnsOf, designCommand, designFlags, ladder, paceOf, searchSummary } from "../front/words.ts";

@@ -1,4 +1,4 @@
-import { bits, count, percent, perSecond, plural, wallTime } from "@systole/model/text";
+import { bits, count, percent, perSecond, plural, wallTime } from "@systole/options/text";
 import type { ClusterAdvice, ClusterLimit, Forecast, ForecastPoint } from "@systole/study/forecast";
 
 export const CAVEAT =

@@ -1,4 +1,4 @@
-import { area, chipTime, energy } from "@systole/model/text";
+import { area, chipTime, energy } from "@systole/options/text";
 import type { Exploration, ExploredDesign } from "@systole/study/explore";
 import { scaleLog } from "d3-scale";
 import { type Content, html, type Markup } from "../charts/markup.ts";

@@ -1,5 +1,5 @@
-import { flagOf, isMapping } from "@systole/model";
-import { area, chipTime, count, energy, plural } from "@systole/model/text";
+import { flagOf, isMapping } from "@systole/options";
+import { area, chipTime, count, energy, plural } from "@systole/options/text";
 import type { Exploration, ExploredDesign } from "@systole/study/explore";
 
 // The same in the terminal, on the page and in the dashboard.

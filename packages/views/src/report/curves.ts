@@ -1,4 +1,4 @@
-import { area, chipTime } from "@systole/model/text";
+import { area, chipTime } from "@systole/options/text";
 import { cellOf, OPTIONS } from "@systole/runner";
 import { type Axis, compact, lineChart, type Series } from "../charts/line-chart.ts";
 import type { Markup } from "../charts/markup.ts";

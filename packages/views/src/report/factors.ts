@@ -1,5 +1,5 @@
 import { ARCH_NAMES, readTimingProfile } from "@systole/machines";
-import { flagOf, MODULE_NAME } from "@systole/model";
+import { flagOf, MODULE_NAME } from "@systole/options";
 import { InputError } from "@systole/rns";
 import { type Configured, SETTINGS, sharedSettings } from "@systole/runner";
 import { shapeCaveat } from "@systole/study/sweep";

@@ -1,4 +1,4 @@
-import { count, plural } from "@systole/model/text";
+import { count, plural } from "@systole/options/text";
 import { criticalPathBars } from "../charts/critical-path.ts";
 import { type Content, html, type Markup } from "../charts/markup.ts";
 import { chipCurves, type Looks, wallCurves } from "./curves.ts";

@@ -1,4 +1,4 @@
-import { area, chipTime, perSecond, wallTime } from "@systole/model/text";
+import { area, chipTime, perSecond, wallTime } from "@systole/options/text";
 import { type TimeName, timesKey } from "../charts/chip-figures.ts";
 import { type Content, html, type Markup } from "../charts/markup.ts";
 import { type Factor, labelOf } from "./factors.ts";

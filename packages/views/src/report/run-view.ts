@@ -1,5 +1,5 @@
-import { flagFor, flagOf, showFigures } from "@systole/model";
-import { bits, bytes, chipTime, count, percent, perSecond, plural, wallTime } from "@systole/model/text";
+import { flagFor, flagOf, showFigures } from "@systole/options";
+import { bits, bytes, chipTime, count, percent, perSecond, plural, wallTime } from "@systole/options/text";
 import { OPTIONS } from "@systole/runner";
 import { WORKLOADS } from "@systole/workloads";
 import { furtherFigures, leadingFigures, limitsChart } from "../charts/chip-figures.ts";

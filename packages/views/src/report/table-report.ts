@@ -1,4 +1,4 @@
-import { count, plural } from "@systole/model/text";
+import { count, plural } from "@systole/options/text";
 import { html } from "../charts/markup.ts";
 import { chipCurves, type Looks, wallCurves } from "./curves.ts";
 import { caveatOf, labelOf, sharedFlags, varyingFactors } from "./factors.ts";

@@ -1,4 +1,4 @@
-import { quote } from "@systole/model/text";
+import { quote } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 import { headingOf, OPTIONS } from "@systole/runner";
 import type { SavedRow } from "@systole/study/sweep";

@@ -1,5 +1,5 @@
 import type { ChipRecord } from "@systole/model";
-import { area, bits, chipTime, count, energy, percent, perSecond, plural } from "@systole/model/text";
+import { area, bits, chipTime, count, energy, percent, perSecond, plural } from "@systole/options/text";
 import type { MachineTime } from "@systole/runner";
 
 const MACHINES_SHOWN = 4;

@@ -1,7 +1,7 @@
 import type { Section } from "@systole/model";
 import type { ChosenSetting } from "@systole/runner";
 
-export { bits, bytes, chipTime, count, percent, plural, wallTime } from "@systole/model/text";
+export { bits, bytes, chipTime, count, percent, plural, wallTime } from "@systole/options/text";
 
 /** The width of text in a pipe or a file. */
 export const PIPE_COLUMNS = 100;

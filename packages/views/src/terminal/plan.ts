@@ -1,6 +1,6 @@
 import { architectureOf } from "@systole/machines";
 import type { Condition, Section } from "@systole/model";
-import { bits, count } from "@systole/model/text";
+import { bits, count } from "@systole/options/text";
 import type { ChosenSetting, Estimate, UntimedPlan } from "@systole/runner";
 import { chipLines, verdictLines } from "./chip.ts";
 import { sections, settingsSection } from "./format.ts";

@@ -1,8 +1,8 @@
 import { AUTO_PER_BLOCK_LIMIT } from "@systole/cluster";
 import { architectureOf } from "@systole/machines";
-import type { MachineDescription } from "@systole/model";
-import { type Section, showFigures } from "@systole/model";
-import { bytes, count, perSecond, plural, printable, wallTime } from "@systole/model/text";
+import type { MachineDescription, Section } from "@systole/model";
+import { showFigures } from "@systole/options";
+import { bytes, count, perSecond, plural, printable, wallTime } from "@systole/options/text";
 import { chosenSettings, type RunRecord, type Tally } from "@systole/runner";
 import { WORKLOADS, type WorkloadParts } from "@systole/workloads";
 import { chipLines, leadingChipLines, otherMachineLines, verdictLines } from "./chip.ts";

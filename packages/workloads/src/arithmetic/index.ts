@@ -1,4 +1,4 @@
-import { oneOf, optional, parseInteger, whole } from "@systole/model";
+import { oneOf, optional, parseInteger, whole } from "@systole/options";
 import { bitLength, hex, InputError, mod } from "@systole/rns";
 import { MODULUS_OPTION } from "../seeding.ts";
 import type { Workload, WorkloadCommand } from "../workload.ts";

@@ -1,5 +1,6 @@
-import type { ChipRecord, FigureTable } from "@systole/model";
-import { bits, chipTime, plural } from "@systole/model/text";
+import type { ChipRecord } from "@systole/model";
+import type { FigureTable } from "@systole/options";
+import { bits, chipTime, plural } from "@systole/options/text";
 import type { Recipe } from "../workload.ts";
 import type { Compiled, Counts } from "./compile.ts";
 

@@ -1,4 +1,5 @@
-import { type Needs, toggle } from "@systole/model";
+import type { Needs } from "@systole/model";
+import { toggle } from "@systole/options";
 import { type Compiled, compile, demandOf } from "./compile.ts";
 import type { Policy, Tracer, Value } from "./tracer.ts";
 

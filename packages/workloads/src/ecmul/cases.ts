@@ -1,5 +1,5 @@
-import { parseInteger } from "@systole/model";
-import { quote } from "@systole/model/text";
+import { parseInteger } from "@systole/options";
+import { quote } from "@systole/options/text";
 import { bitLength, InputError, mod, Random } from "@systole/rns";
 import { MAX_OPERAND_BITS } from "../arithmetic/cases.ts";
 import type { WorkloadCase } from "../workload.ts";

@@ -1,4 +1,4 @@
-import { quote } from "@systole/model/text";
+import { quote } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 import type { PublishedRecord, Skipped } from "../published.ts";
 import { type EcmulCase, ecmulCase, INFINITY } from "./cases.ts";

@@ -1,4 +1,4 @@
-import { oneOf, optional, parseInteger, type Reader, text } from "@systole/model";
+import { oneOf, optional, parseInteger, type Reader, text } from "@systole/options";
 import { hex, mod } from "@systole/rns";
 import { compiledRecipe, costFigures, costOf, describeCost, type ProgramCost } from "../compiler/recipe.ts";
 import { LAZY_OPTION, Variants } from "../compiler/variants.ts";

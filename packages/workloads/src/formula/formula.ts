@@ -1,4 +1,4 @@
-import { printable } from "@systole/model/text";
+import { printable } from "@systole/options/text";
 import { InputError, mod } from "@systole/rns";
 
 export const FORMULA_FORMAT = 1;

@@ -1,5 +1,5 @@
-import { MODULE_NAME, optional, parseInteger, type Reader, refuseModulePath, text } from "@systole/model";
-import { plural } from "@systole/model/text";
+import { MODULE_NAME, optional, parseInteger, type Reader, refuseModulePath, text } from "@systole/options";
+import { plural } from "@systole/options/text";
 import { bitLength, hex, InputError, invariant, mod, Random } from "@systole/rns";
 import { MAX_OPERAND_BITS } from "../arithmetic/cases.ts";
 import { compiledRecipe, costFigures, costOf, describeCost, type ProgramCost } from "../compiler/recipe.ts";

@@ -1,4 +1,4 @@
-import { oneOf } from "@systole/model";
+import { oneOf } from "@systole/options";
 import { compiledRecipe, costFigures, costOf, describeCost, type ProgramCost } from "../compiler/recipe.ts";
 import { LAZY_OPTION, Variants } from "../compiler/variants.ts";
 import type { Workload, WorkloadCommand } from "../workload.ts";

@@ -1,5 +1,5 @@
-import { isMapping, type Mapping, parseInteger } from "@systole/model";
-import { quote } from "@systole/model/text";
+import { isMapping, type Mapping, parseInteger } from "@systole/options";
+import { quote } from "@systole/options/text";
 import { InputError, mod } from "@systole/rns";
 import { COEFFICIENT_NAMES, type PairingCase, pairingCase } from "./cases.ts";
 import type { Complex, GroupPoint } from "./groups.ts";

@@ -1,5 +1,5 @@
 import type { MachineDescription } from "@systole/model";
-import { percent } from "@systole/model/text";
+import { percent } from "@systole/options/text";
 import type { BlockSample, Probe, Sample } from "@systole/runner";
 import { computeColour, spanName } from "@systole/views/charts";
 import type { VNode } from "preact";

@@ -1,4 +1,4 @@
-import { chipTime, percent } from "@systole/model/text";
+import { chipTime, percent } from "@systole/options/text";
 import type { BlockSample, Picture, Sample } from "@systole/runner";
 import { computeColour, HEAT_COLOURS, spanName, wireColour } from "@systole/views/charts";
 

@@ -1,4 +1,4 @@
-import { percent } from "@systole/model/text";
+import { percent } from "@systole/options/text";
 import { HEAT_COLOURS, wireColour } from "@systole/views/charts";
 import type { VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";

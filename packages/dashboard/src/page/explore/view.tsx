@@ -1,4 +1,4 @@
-import { count } from "@systole/model/text";
+import { count } from "@systole/options/text";
 import type { Exploration, ExploredDesign } from "@systole/study/explore";
 import { timesKey } from "@systole/views/charts";
 import { adviceOf, DESIGN_COLUMNS, designFlags, frontChart, ladder, paceOf, searchSummary } from "@systole/views/front";

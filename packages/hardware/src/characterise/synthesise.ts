@@ -1,0 +1,132 @@
+import { InputError } from "@systole/rns";
+import { rtlFile } from "../sources/index.ts";
+import type { Files, Tools } from "../tools/tools.ts";
+import type { Library } from "./liberty.ts";
+
+/** A path's ends, as patterns of port names. `REGISTERS` stands for every flip-flop. */
+export type TimedPath = readonly [from: string, to: string];
+
+export interface Circuit {
+  /** Verilog under rtl/, with what it includes. */
+  readonly files: Files;
+  readonly top: string;
+  readonly parameters: Readonly<Record<string, number | string>>;
+  readonly paths: readonly TimedPath[];
+  /** The port that clocks its registers. */
+  readonly clock?: string;
+  /** Ports whose fan-out a layout would give a buffer tree. Behind one small driver, their slow edges would spoil all else. */
+  readonly buffered?: readonly string[];
+  /** Optimises across modules, which is slower. Otherwise each distinct module is mapped once. */
+  readonly flatten?: boolean;
+}
+
+export interface Synthesis {
+  readonly areaUm2: number;
+  /** Of each path, in order. */
+  readonly delaysNs: readonly number[];
+  /** For one use, without leakage. */
+  readonly energyPj: number;
+}
+
+export const REGISTERS = "registers";
+/** Transitions of each net in one use: those of random data, without glitches. */
+export const ACTIVITY = 0.5;
+/** Each output drives this many of the smallest buffer. */
+const FAN_OUT = 4;
+const PERIOD_NS = 1000;
+
+const ABC = ["strash", "&get -n", "&nf", "&put", "topo", "buffer -p -N 6", "upsize", "dnsize"];
+
+function yosysScript({ files, top, parameters, flatten }: Circuit): string {
+  const sources = Object.keys(files).filter((path) => path.endsWith(".v"));
+  const values = Object.entries(parameters).map(([name, value]) => `-chparam ${name} ${value}`);
+  return `read_verilog -defer -Irtl ${sources.join(" ")}
+hierarchy -top ${top} ${values.join(" ")}
+rename -top circuit
+synth -top circuit ${flatten ? "-flatten" : ""} -run :fine
+opt -fast -full
+techmap -map sklansky.v -map +/techmap.v
+opt -fast
+dfflibmap -liberty cells.lib
+abc -liberty cells.lib -constr abc.constr -script abc.script
+opt_clean -purge
+tee -q -o area.txt stat -top circuit -liberty cells.lib
+flatten
+splitnets
+opt_clean -purge
+rename -hide */c:*
+write_verilog -noattr -noexpr -simple-lhs netlist.v
+`;
+}
+
+/** Tcl that reads a netlist and sets its surroundings: an ideal clock, a driver at each input, a load at each output. */
+export function staPreamble(library: Library, clock?: string, buffered: readonly string[] = []): string {
+  const [buffer] = library.buffers;
+  return `read_liberty cells.lib
+read_verilog netlist.v
+link_design circuit
+create_clock -name clock -period ${PERIOD_NS / library.unitNs} ${clock ? `[get_ports ${clock}]` : ""}
+foreach port [all_inputs] {
+  if {${[clock ?? "", ...buffered].map((name) => `[get_full_name $port] ne "${name}"`).join(" && ")}} {
+    set_input_delay 0 -clock clock $port
+    set_driving_cell -lib_cell ${buffer.cell} $port
+  }
+}
+set_output_delay 0 -clock clock [all_outputs]
+set_load ${(FAN_OUT * buffer.inputPf) / library.unitPf} [all_outputs]
+`;
+}
+
+export function reportPath([from, to]: TimedPath): string {
+  const end = (name: string, pins: string, all: string): string =>
+    name === REGISTERS ? `[all_registers -${pins}_pins]` : name === "*" ? `[${all}]` : `[get_ports {${name}}]`;
+  return `report_checks -from ${end(from, "clock", "all_inputs")} -to ${end(to, "data", "all_outputs")} -digits 4\n`;
+}
+
+/** A path takes what its slack leaves of the period, which counts a flip-flop's set-up time. */
+export function readDelaysNs(output: string, library: Library, expected: number): number[] {
+  const slacks = [...output.matchAll(/(-?[\d.]+)\s+slack /g)].map(([, slack]) => Number(slack));
+  if (slacks.length !== expected)
+    throw new InputError(
+      `OpenSTA timed ${slacks.length} of ${expected} paths; check that the library has timing tables.`,
+    );
+  return slacks.map((slack) => PERIOD_NS - slack * library.unitNs);
+}
+
+/** Maps a circuit to the library's cells with Yosys, and times it with OpenSTA. There are no wires between the cells. */
+export function synthesise(tools: Tools, library: Library, circuit: Circuit): Promise<Synthesis> {
+  const [buffer] = library.buffers;
+  const timing = `${staPreamble(library, circuit.clock, circuit.buffered)}${circuit.paths.map(reportPath).join("")}
+set_power_activity -global -activity ${ACTIVITY}
+report_power -digits 6
+puts [read [open area.txt]]
+`;
+  return tools.run({
+    files: {
+      ...circuit.files,
+      "cells.lib": library.text,
+      "sklansky.v": rtlFile("techmap/sklansky.v"),
+      "abc.constr": `set_driving_cell ${buffer.cell}\nset_load ${1000 * FAN_OUT * buffer.inputPf}\n`,
+      "abc.script": `${ABC.join("\n")}\n`,
+      "map.ys": yosysScript(circuit),
+      "time.tcl": timing,
+    },
+    commands: [
+      ["yosys", "-q", "-s", "map.ys"],
+      ["sta", "-no_init", "-no_splash", "-exit", "time.tcl"],
+    ],
+    read(output) {
+      const area = [...output.matchAll(/Chip area for .*: ([\d.]+)/g)].at(-1);
+      const power = /^Total\s+(\S+)\s+(\S+)/m.exec(output);
+      if (!area || !power)
+        throw new InputError(
+          `The tools gave no ${area ? "power" : "area"} for ${circuit.top}; check the library's cells.`,
+        );
+      return {
+        areaUm2: Number(area[1]),
+        delaysNs: readDelaysNs(output, library, circuit.paths.length),
+        energyPj: (Number(power[1]) + Number(power[2])) * PERIOD_NS * 1000,
+      };
+    },
+  });
+}
