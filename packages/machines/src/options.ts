@@ -130,6 +130,16 @@ export const clock = optional(quantity(cyclePs), {
   axis: { title: "clock", label: "clock, MHz", log: true },
 });
 
+export const MAX_PIPELINE = 32;
+
+export const pipeline = optional(whole(1, MAX_PIPELINE), {
+  group: "Chip",
+  value: "n",
+  help: "give the machine a clock, with n register stages in a multiply-accumulate (default: none)",
+  field: { label: "Pipeline stages", section: "Chip", usual: "none", suggestions: ["2", "4", "6", "8"] },
+  axis: { title: "pipeline", label: "register stages in a multiply-accumulate" },
+});
+
 /** One cycle, in which a unit does one channel multiplication or addition. */
 export function cycleOf(options: { readonly clock: string | undefined }): number | undefined {
   return options.clock === undefined ? undefined : cyclePs(options.clock, "--clock");

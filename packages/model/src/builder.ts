@@ -84,6 +84,7 @@ export class NetlistBuilder {
 
   /** Stages fire in the order in which they are added. */
   stage(component: number, stage: StageSpec): void {
+    invariant((stage.intervalPs ?? 0) <= (stage.delayPs ?? 0), "a stage's interval is within its delay");
     this.drafts[component].stages.push({ args: [], inputs: [], outputs: [], delayPs: 0, phase: 0, run: 0, ...stage });
   }
 

@@ -1,6 +1,6 @@
 import type { StepShape } from "./program.ts";
 import { TaskOrder } from "./task-order.ts";
-import { CLOSES_STEP, type Delays, OPENS_STEP, SELF_CONTAINED, type Timetable } from "./timetable.ts";
+import { CLOSES_STEP, type Delays, OPENS_STEP, PIPELINED, SELF_CONTAINED, type Timetable } from "./timetable.ts";
 
 /**
  * One component's chip time, in picoseconds: when its unit falls free, and when each of its wires
@@ -27,6 +27,9 @@ export class Stamper {
   readonly clockStarts: Int32Array;
   private readonly tasks = new TaskOrder();
   private readonly slotsLeft: Int32Array;
+  private readonly ended: Int32Array;
+  /** By value: how many stages of a pipelined run it has been through. */
+  private readonly stagesDone: Int32Array;
 
   constructor(table: Timetable, inFlight: number, maxSlots: number, delays: Delays = table.delays) {
     this.table = table;
@@ -41,6 +44,8 @@ export class Stamper {
     }
     this.clocks = new Float64Array(this.clockStarts[table.components.length]);
     this.slotsLeft = new Int32Array(inFlight);
+    this.ended = new Int32Array(inFlight);
+    this.stagesDone = new Int32Array(this.width);
   }
 
   /** A view. */
@@ -57,6 +62,11 @@ export class Stamper {
   delayPs(stage: number, shape: StepShape, slot: number): number {
     const { stagePs, multiplyPs, addPs } = this.delays;
     return stagePs[stage] + (slot > 0 ? 0 : shape.multiplies * multiplyPs[stage] + shape.adds * addPs[stage]);
+  }
+
+  /** The part of that delay in which the unit can take nothing else. */
+  holdPs(stage: number, shape: StepShape, slot: number): number {
+    return this.delayPs(stage, shape, slot) - this.delays.drainPs[stage];
   }
 
   /** Stamps a whole step, and returns when its last result is ready. `next` is missing after the last. */
@@ -76,8 +86,8 @@ export class Stamper {
   private oneValue(from: number, to: number, shape: StepShape): number {
     const { table, clocks, clockStarts, arrivalPs, donePs, width } = this;
     const { runStages, runComponent, runFlags, stageBefore, inputStarts, inputs, isResult } = table;
-    const { outputStarts, outputs, ports } = table;
-    const { stagePs, multiplyPs, addPs, serialPs, latencyPs, holdPs } = this.delays;
+    const { outputStarts, outputs, ports, overlaps } = table;
+    const { stagePs, drainPs, multiplyPs, addPs, serialPs, latencyPs, holdPs } = this.delays;
     const { multiplies, adds } = shape;
     const plain = multiplies + adds === 0;
     let resultPs = 0;
@@ -89,16 +99,17 @@ export class Stamper {
       const before = stageBefore[stage];
       let ps = before >= 0 ? donePs[before * width] : flags & OPENS_STEP ? clocks[clockStarts[component + 1] - 1] : 0;
       for (const end = runStages[run + 1]; stage < end; stage++) {
+        if (overlaps[stage] === 1 && stageBefore[stage] >= 0) ps -= drainPs[stageBefore[stage]];
         for (let i = inputStarts[stage], last = inputStarts[stage + 1]; i < last; i++) {
           const inputPs = arrivalPs[inputs[i] * width];
           if (inputPs > ps) ps = inputPs;
         }
         const delayPs = plain ? stagePs[stage] : stagePs[stage] + multiplies * multiplyPs[stage] + adds * addPs[stage];
-        if (delayPs > 0) {
+        if (delayPs > drainPs[stage]) {
           if (clocks[unit] > ps) ps = clocks[unit];
-          ps += delayPs;
-          clocks[unit] = ps;
+          clocks[unit] = ps + delayPs - drainPs[stage];
         }
+        ps += delayPs;
         donePs[stage * width] = ps;
         for (let i = outputStarts[stage], last = outputStarts[stage + 1]; i < last; i++) {
           const link = outputs[i];
@@ -135,10 +146,16 @@ export class Stamper {
     }
   }
 
+  /** When `stage` may take a value over from the stage `before` it. */
+  private afterPs(stage: number, before: number, value: number): number {
+    const donePs = this.donePs[before * this.width + value];
+    return this.table.overlaps[stage] === 1 ? donePs - this.delays.drainPs[before] : donePs;
+  }
+
   /** When a value has been through the stage before this one, or else has its operands in the registers. */
   private ownPs(stage: number, value: number, slots: number, registers: number): number {
     const before = this.table.stageBefore[stage];
-    if (before >= 0) return this.donePs[before * this.width + value];
+    if (before >= 0) return this.afterPs(stage, before, value);
     return registers < 0 ? 0 : this.clocks[registers + Math.floor(value / slots)];
   }
 
@@ -166,47 +183,85 @@ export class Stamper {
     return tasks.sort(stages * values);
   }
 
+  /** When a value could start a stage of its run, if the unit were free. */
+  private startPs(task: number, first: number, stages: number): number {
+    const value = stages === 1 ? task : (task / stages) | 0;
+    const stage = first + task - value * stages;
+    const readyPs = this.tasks.readyPs[task];
+    return stage > first ? Math.max(readyPs, this.afterPs(stage, stage - 1, value)) : readyPs;
+  }
+
+  /**
+   * While a value drains from a pipeline, the unit takes another. This moves to place `from` the first
+   * task that can start when the unit falls free, or else the one that can start soonest.
+   */
+  private fill(order: Int32Array, from: number, count: number, first: number, stages: number, freePs: number): void {
+    const { readyPs } = this.tasks;
+    let [best, bestPs] = [from, Number.POSITIVE_INFINITY];
+    for (let i = from; i < count && bestPs > freePs && readyPs[order[i]] < bestPs; i++) {
+      if (order[i] % stages !== this.stagesDone[(order[i] / stages) | 0]) continue;
+      const ps = this.startPs(order[i], first, stages);
+      if (ps < bestPs) [best, bestPs] = [i, ps];
+    }
+    const task = order[best];
+    order.copyWithin(from + 1, from, best);
+    order[from] = task;
+  }
+
   private serve(run: number, shape: StepShape, next: StepShape | undefined): number {
-    const { table, clocks, donePs, width, slotsLeft } = this;
+    const { table, clocks, donePs, width, slotsLeft, ended } = this;
+    const { drainPs } = this.delays;
     const { slots } = shape;
     const component = table.runComponent[run];
     const flags = table.runFlags[run];
     const first = table.runStages[run];
     const stages = table.runStages[run + 1] - first;
+    const count = stages * slots * this.inFlight;
     const unit = this.clockStarts[component];
     const registers = flags & (OPENS_STEP | CLOSES_STEP) ? this.registersAt(component) : -1;
     const order = this.ordered(first, stages, slots, registers);
-    const { readyPs } = this.tasks;
     const booked = (flags & OPENS_STEP) !== 0 && clocks[registers - 1] > 0;
     const closes = (flags & CLOSES_STEP) !== 0;
+    const fills = (flags & PIPELINED) !== 0 && !booked;
     const bookPs = closes ? this.book(run, next) : 0;
     if (closes) slotsLeft.fill(slots);
+    if (fills) this.stagesDone.fill(0);
     let freePs = booked ? 0 : clocks[unit];
     let resultPs = 0;
-    for (let i = 0, count = stages * slots * this.inFlight; i < count; i++) {
-      const value = stages === 1 ? order[i] : (order[i] / stages) | 0;
-      const stage = first + order[i] - value * stages;
+    // The positions in `ended` from `toBook` on have their results, and have yet to book the unit.
+    let [toBook, endedCount] = [0, 0];
+    for (let i = 0; i < count || toBook < endedCount; ) {
+      if (fills && i < count) this.fill(order, i, count, first, stages, freePs);
+      let ps = i < count ? this.startPs(order[i], first, stages) : Number.POSITIVE_INFINITY;
+      if (toBook < endedCount && (!fills || clocks[ended[toBook]] <= Math.max(ps, freePs))) {
+        const position = ended[toBook++];
+        clocks[position] = Math.max(clocks[position], freePs);
+        freePs = clocks[position] + bookPs;
+        continue;
+      }
+      const task = order[i++];
+      const value = stages === 1 ? task : (task / stages) | 0;
+      const stage = first + task - value * stages;
       const slot = slots === 1 ? 0 : value % slots;
-      let ps = readyPs[order[i]];
-      if (stage > first) ps = Math.max(ps, donePs[(stage - 1) * width + value]);
-      const delayPs = this.delayPs(stage, shape, slot);
+      const holdPs = this.holdPs(stage, shape, slot);
       // A stage that takes no time, such as a write-back, neither waits for the unit nor holds it.
-      if (delayPs > 0) {
-        ps = Math.max(freePs, ps) + delayPs;
+      if (holdPs > 0) {
+        ps = Math.max(freePs, ps) + holdPs;
         freePs = ps;
-      } else if (slot > 0 && this.delayPs(stage, shape, 0) > 0) ps = Math.max(ps, donePs[stage * width + value - slot]);
+      } else if (slot > 0 && this.holdPs(stage, shape, 0) > 0) {
+        ps = Math.max(ps, donePs[stage * width + value - slot] - drainPs[stage]);
+      }
+      ps += drainPs[stage];
       donePs[stage * width + value] = ps;
+      if (fills) this.stagesDone[value]++;
       this.send(stage, value, unit);
       if (table.isResult[stage] === 1 && ps > resultPs) resultPs = ps;
       if (!closes || stage < first + stages - 1) continue;
       const position = (value - slot) / slots;
       if (--slotsLeft[position] > 0) continue;
       for (let at = stage * width + value - slot, end = at + slots; at < end; at++) ps = Math.max(ps, donePs[at]);
-      if (bookPs > 0) {
-        ps = Math.max(ps, freePs);
-        freePs = ps + bookPs;
-      }
       clocks[registers + position] = ps;
+      if (bookPs > 0) ended[endedCount++] = registers + position;
     }
     if (!booked) clocks[unit] = freePs;
     if (registers >= 0) clocks[registers - 1] = bookPs;
@@ -227,10 +282,16 @@ export class Stamper {
       : 0;
   }
 
+  /** From when one value starts a run until it lets the unit go. */
   private runPs(run: number, shape: StepShape, slot: number): number {
-    const { runStages } = this.table;
-    let ps = 0;
-    for (let stage = runStages[run]; stage < runStages[run + 1]; stage++) ps += this.delayPs(stage, shape, slot);
-    return ps;
+    const { runStages, overlaps } = this.table;
+    let [ps, freePs] = [0, 0];
+    for (let stage = runStages[run]; stage < runStages[run + 1]; stage++) {
+      if (stage > runStages[run] && !overlaps[stage]) ps += this.delays.drainPs[stage - 1];
+      const holdPs = this.holdPs(stage, shape, slot);
+      ps += holdPs;
+      if (holdPs > 0) freePs = ps;
+    }
+    return freePs;
   }
 }

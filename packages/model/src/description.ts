@@ -13,6 +13,10 @@ export interface MachineDescription {
   /** 2 when the workload asks for twice the hardware. */
   readonly arrays: number;
   readonly blocks: number;
+  /** Set if fewer blocks are built than `rows` × `columns`, and play those in turn. */
+  readonly fold?: { readonly rows: number; readonly columns: number } | undefined;
+  /** Set if it has a clock: the register stages of a multiply-accumulate, and the length of a cycle. */
+  readonly pipeline?: { readonly stages: number; readonly cyclePs: number } | undefined;
   readonly moduli: readonly string[];
   readonly alphaBits: number;
   readonly delta: number;

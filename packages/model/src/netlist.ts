@@ -20,6 +20,8 @@ export interface Block {
   readonly array: number;
   readonly row: number;
   readonly column: number;
+  /** Which chip it is on, counted from 0. Missing in a machine of one chip. */
+  readonly chip?: number;
   /**
    * A component that several blocks list is replicated: each has its own copy on the chip, but
    * the copies compute the same values, so a host runs one for all the blocks it plays.
@@ -48,6 +50,13 @@ export interface Stage {
   readonly inputs: readonly number[];
   readonly outputs: readonly number[];
   readonly delayPs: number;
+  /**
+   * Set in a pipelined unit, which takes its next value after this long, while the last one drains.
+   * It is at most `delayPs`. With 0 the stage is a pure delay, which neither waits for the unit nor holds it.
+   */
+  readonly intervalPs?: number;
+  /** It needs nothing of the stage before it, and so starts after that one's interval, not after its delay. */
+  readonly overlaps?: boolean;
   /** The stage fires only in steps of this phase. A plain multiplication is phase 0. */
   readonly phase: number;
   /**
@@ -55,7 +64,7 @@ export interface Stage {
    * are timed together. This is the run's rank in its phase: it reads only from lower ones.
    */
   readonly run: number;
-  /** Set on the stage that runs a step's channel-local instructions: what one of each takes. */
+  /** Set on the stage that runs a step's channel-local instructions: how long one of each holds the unit. */
   readonly local?: { readonly multiplyPs: number; readonly addPs: number };
   /** A step's result is ready when the last stage with this mark is done. */
   readonly result?: boolean;
@@ -103,6 +112,11 @@ export interface Wire {
 
 /** A component's constants, by table name. */
 export type Rom = Readonly<Record<string, BigUint64Array>>;
+
+/** How long one value keeps a stage's unit from the next, without any channel-local instructions. */
+export function intervalOf({ delayPs, intervalPs = delayPs }: Stage): number {
+  return intervalPs;
+}
 
 /** Whether a link's value never leaves `component`, which reads it. */
 export function staysIn({ writer, wire }: Link, component: number): boolean {

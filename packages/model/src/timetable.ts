@@ -1,5 +1,5 @@
 import { invariant } from "@systole/rns";
-import { type Component, type Link, type Stage, staysIn } from "./netlist.ts";
+import { type Component, intervalOf, type Link, type Stage, staysIn } from "./netlist.ts";
 
 /** Bits of `Timetable.runFlags`. The first two are set only in a component that has registers. */
 export const OPENS_STEP = 1;
@@ -8,6 +8,8 @@ export const CLOSES_STEP = 2;
 export const SELF_CONTAINED = 4;
 /** It follows another run of its component in the step. */
 export const CONTINUES = 8;
+/** One of its stages lets the unit go before it is done. */
+export const PIPELINED = 16;
 
 interface Run {
   readonly component: number;
@@ -22,6 +24,8 @@ interface Run {
 export interface Delays {
   /** By stage. */
   readonly stagePs: Float64Array;
+  /** The end of `stagePs`, in which the unit is free again. */
+  readonly drainPs: Float64Array;
   readonly multiplyPs: Float64Array;
   readonly addPs: Float64Array;
   /** By link; 0 inside a block. */
@@ -69,6 +73,7 @@ export class Timetable {
   /** The stage before it in its component's step; -1 for the first. */
   readonly stageBefore: Int32Array;
   readonly isResult: Uint8Array;
+  readonly overlaps: Uint8Array;
   readonly inputStarts: Int32Array;
   readonly inputs: Int32Array;
   readonly outputStarts: Int32Array;
@@ -97,9 +102,10 @@ export class Timetable {
     this.linkStage = ints(links.length);
     this.runFlags = new Uint8Array(runs.length);
     this.isResult = new Uint8Array(count);
-    const [stagePs, multiplyPs, addPs] = [times(count), times(count), times(count)];
+    this.overlaps = new Uint8Array(count);
+    const [stagePs, drainPs, multiplyPs, addPs] = [times(count), times(count), times(count), times(count)];
     const [serialPs, latencyPs, holdPs] = [times(links.length), times(links.length), times(links.length)];
-    this.delays = { stagePs, multiplyPs, addPs, serialPs, latencyPs, holdPs };
+    this.delays = { stagePs, drainPs, multiplyPs, addPs, serialPs, latencyPs, holdPs };
     const [inputs, outputs]: number[][] = [[], []];
     const lastStage = ints(components.length);
     for (const [run, { component, phase, stages, flags }] of runs.entries()) {
@@ -109,7 +115,7 @@ export class Timetable {
         lastStage.fill(-1);
       }
       const { id } = components[component];
-      let alone = true;
+      let [alone, pipelined] = [true, false];
       for (const index of stages) {
         const stage = components[component].stages[index];
         const at = this.stages.push(stage) - 1;
@@ -118,7 +124,10 @@ export class Timetable {
         this.stageBefore[at] = lastStage[component];
         lastStage[component] = at;
         this.isResult[at] = stage.result ? 1 : 0;
+        this.overlaps[at] = stage.overlaps ? 1 : 0;
         stagePs[at] = stage.delayPs;
+        drainPs[at] = stage.delayPs - intervalOf(stage);
+        pipelined ||= drainPs[at] > 0;
         multiplyPs[at] = stage.local?.multiplyPs ?? 0;
         addPs[at] = stage.local?.addPs ?? 0;
         for (const link of stage.inputs) {
@@ -136,7 +145,7 @@ export class Timetable {
       }
       this.runComponent[run] = component;
       this.runStages[run + 1] = this.stages.length;
-      this.runFlags[run] = flags | (alone ? SELF_CONTAINED : 0);
+      this.runFlags[run] = flags | (alone ? SELF_CONTAINED : 0) | (pipelined ? PIPELINED : 0);
       if (alone && flags & OPENS_STEP) this.openers[phase][component] = run;
     }
     this.phaseStarts.push(runs.length);

@@ -17,6 +17,7 @@ function makeTasks({ components, links }, shapes, inFlight) {
             const delayPs = stage.delayPs + multiplies * multiplyPs + adds * addPs;
             const own = before ? [before[slot]] : channels.length > 0 ? lastOfStep : [];
             const task = { id, step, position, slot, index, stage, delayPs, own, sincePs: 0, missing: 0, wakes: [] };
+            task.holdPs = delayPs - stage.delayPs + (stage.intervalPs ?? stage.delayPs);
             for (const link of stage.outputs) writers.set(`${link} ${step} ${position} ${slot}`, task);
             row.push(task);
           }
@@ -31,7 +32,7 @@ function makeTasks({ components, links }, shapes, inFlight) {
     const { id, step, position, slot, stage, own } = task;
     const outside = stage.inputs.filter((link) => links[link].writer !== id || links[link].wire);
     for (const link of outside) writers.get(`${link} ${step} ${position} ${slot}`).wakes.push({ task, link });
-    for (const other of own) other.wakes.push({ task });
+    for (const other of own) other.wakes.push({ task, early: task.stage.overlaps });
     task.missing = outside.length + own.length;
   }
   return tasks;
@@ -49,7 +50,13 @@ export function simulate(netlist, shapes, inFlight) {
   const [unitFree, wireFree] = [new Map(), new Map()];
   let [now, sending] = [0, []];
 
-  const offer = (task) => (task.delayPs > 0 ? queues[task.id].push(task) : at(now, () => finish(task)));
+  const offer = (task) => (task.holdPs > 0 ? queues[task.id].push(task) : begin(task));
+  function begin(task) {
+    at(now + task.holdPs, () => {
+      for (const waiter of task.wakes) if (waiter.early) wake(waiter.task, task.sincePs);
+    });
+    at(now + task.delayPs, () => finish(task));
+  }
   const wake = (task, sincePs) => {
     task.sincePs = Math.max(task.sincePs, sincePs);
     if (--task.missing === 0) offer(task);
@@ -60,7 +67,7 @@ export function simulate(netlist, shapes, inFlight) {
     });
   function finish(task) {
     if (task.stage.result) resultPs[task.step] = now;
-    for (const waiter of task.wakes) if (waiter.link === undefined) wake(waiter.task, task.sincePs);
+    for (const waiter of task.wakes) if (waiter.link === undefined && !waiter.early) wake(waiter.task, task.sincePs);
     for (const link of task.stage.outputs) {
       const { wire } = netlist.links[link];
       if (wire && wire.serialPs + wire.latencyPs > 0) sending.push({ task, link, wire });
@@ -85,8 +92,8 @@ export function simulate(netlist, shapes, inFlight) {
     for (const [id, queue] of queues.entries()) {
       if (queue.length === 0 || unitFree.get(id) > now) continue;
       const task = queue.sort(longestWaiting).shift();
-      unitFree.set(id, now + task.delayPs);
-      at(now + task.delayPs, () => finish(task));
+      unitFree.set(id, now + task.holdPs);
+      begin(task);
     }
   }
   return resultPs;

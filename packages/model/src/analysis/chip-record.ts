@@ -109,6 +109,10 @@ export interface ChipRecord extends Partial<ChipCost> {
   readonly intervalNs: number;
   readonly operationNs: number;
   readonly operationSteps: number;
+  /** With a pipeline: its clock, and `stepNs` and `operationNs` in cycles of that. */
+  readonly clockMhz?: number;
+  readonly stepCycles?: number;
+  readonly operationCycles?: number;
   /** Sustained, of operations like the slowest. Null if none finished. */
   readonly operationsPerSecond: number | null;
   /** That times the machine's modulus size, as papers quote RSA. */

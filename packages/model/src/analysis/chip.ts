@@ -68,6 +68,18 @@ export function quickOperation(
   return { operationNs: operationPs / 1000, operationIntervalNs: lapPs / inFlight / 1000 };
 }
 
+/** A link's time need not be whole cycles, and a steady step is a mean, so the counts may have a fraction. */
+function cycleFigures({ description }: Machine, stepPs: number, operationPs: number): Partial<ChipRecord> {
+  if (!description.pipeline) return {};
+  const { cyclePs } = description.pipeline;
+  const cycles = (ps: number): number => Math.round((1000 * ps) / cyclePs) / 1000;
+  return {
+    clockMhz: Math.round(1e9 / cyclePs) / 1000,
+    stepCycles: cycles(stepPs),
+    operationCycles: cycles(operationPs),
+  };
+}
+
 /** The model that explains the times must agree with the times that the frames carried. */
 function checkStamps(replay: Replay, resultPs: Float64Array): void {
   for (const [step, { move, basePs }] of replay.once().entries()) {
@@ -126,6 +138,7 @@ export function analyseChip(machine: Machine, slowest: TimedOperation | null, us
   return {
     ...figuresOf(netlist, table, steady.periodPs, use),
     ...machine.placed?.().cost,
+    ...cycleFigures(machine, steady.periodPs, slowest ? actualPs : 0),
     inFlight,
     operationNs: slowest ? actualPs / 1000 : 0,
     operationSteps: slowest?.steps ?? 0,

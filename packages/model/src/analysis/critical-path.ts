@@ -40,11 +40,11 @@ export function steadyPath(replay: Replay, cycle: Cycle): Path {
   let earliest = tracer.step;
   for (;;) {
     tracer.back((spent, where, ps, step) => stretches.push({ spent, where, ps, step }));
-    const { step, stage, value } = tracer;
+    const { step, stage, value, early } = tracer;
     if (step >= earliest) continue;
     earliest = step;
     const inCycle = settled ? step - visits.length * Math.floor(step / visits.length) : 0;
-    const place = `${inCycle} ${stage} ${value}`;
+    const place = `${inCycle} ${stage} ${value} ${early}`;
     const [first] = entered.values();
     // Should the steps that are known hold no loop, all of them stand for one.
     const end = settled || step > 1 ? entered.get(place) : (first ?? { step: step + 1, at: 0 });

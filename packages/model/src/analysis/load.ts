@@ -1,4 +1,4 @@
-import { linkBits, type Netlist, wireBits } from "../netlist.ts";
+import { intervalOf, linkBits, type Netlist, wireBits } from "../netlist.ts";
 import type { Timetable } from "../timetable.ts";
 import type { BlockRecord, LinkRecord } from "./chip-record.ts";
 import { resultRuns } from "./result-runs.ts";
@@ -25,9 +25,12 @@ export function loadOf({ components, links }: Netlist, { shapes, counts }: Steps
   const wiresPs = new Map<string, number>();
   const unitsPs = components.map(({ stages }) => {
     let ps = 0;
-    for (const { phase, delayPs, local, outputs } of stages) {
+    for (const stage of stages) {
+      const { phase, local, outputs } = stage;
       if (!values[phase]) continue;
-      ps += values[phase] * delayPs + (local ? multiplies[phase] * local.multiplyPs + adds[phase] * local.addPs : 0);
+      ps +=
+        values[phase] * intervalOf(stage) +
+        (local ? multiplies[phase] * local.multiplyPs + adds[phase] * local.addPs : 0);
       for (const output of outputs) {
         const { wire } = links[output];
         if (wire) wiresPs.set(wire.name, (wiresPs.get(wire.name) ?? 0) + values[phase] * wire.holdPs);
@@ -46,7 +49,7 @@ export function streamLoad(netlist: Netlist, table: Timetable, steps: Steps): Lo
   const needed = new Set(resultRuns(table, phase));
   for (const [at, stage] of table.stages.entries()) {
     if (stage.phase !== phase || needed.has(table.stageRun[at])) continue;
-    units[table.componentOf(at)] -= slots * stage.delayPs;
+    units[table.componentOf(at)] -= slots * intervalOf(stage);
     for (const wire of stage.outputs.flatMap((link) => netlist.links[link].wire ?? [])) {
       wires.set(wire.name, (wires.get(wire.name) ?? 0) - slots * wire.holdPs);
     }

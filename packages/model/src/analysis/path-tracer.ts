@@ -27,6 +27,8 @@ export class PathTracer {
   step: number;
   stage = 0;
   value = 0;
+  /** Whether the path leaves the task as soon as that lets its unit go, and so does not wait for its drain. */
+  early = false;
   private readonly replay: Replay;
   private readonly visitAt: (step: number) => Visit | undefined;
   private readonly times = new Map<Move, Times>();
@@ -70,7 +72,8 @@ export class PathTracer {
     const { shape } = this.current;
     const delayPs = stamper.delayPs(stage, shape, this.value % shape.slots);
     const stagePs = stamper.delays.stagePs[stage];
-    if (stagePs > 0) report("compute", stage, stagePs, step);
+    const onPathPs = stagePs - (this.early ? stamper.delays.drainPs[stage] : 0);
+    if (onPathPs > 0) report("compute", stage, onPathPs, step);
     if (delayPs > stagePs) report("local", stage, delayPs - stagePs, step);
     const startPs = this.ps - delayPs;
     if (startPs === 0 && !this.visitAt(-1)) return false;
@@ -91,6 +94,7 @@ export class PathTracer {
       const link = table.inputs[i];
       if (basePs + arrivalPs[link * width + this.value] !== startPs) continue;
       this.stage = table.linkStage[link];
+      this.early = false;
       const [latencyPs, serialPs] = [delays.latencyPs[link], delays.serialPs[link]];
       const queuedPs = startPs - latencyPs - serialPs - this.ps;
       if (latencyPs > 0) report("latency", link, latencyPs, this.step);
@@ -105,7 +109,9 @@ export class PathTracer {
   private toOwnValue(startPs: number): boolean {
     const { table } = this.replay.stamper;
     const before = table.stageBefore[this.stage];
-    if (before >= 0) return this.tryTask(this.current, this.step, before, this.value, startPs);
+    if (before >= 0) {
+      return this.tryTask(this.current, this.step, before, this.value, startPs, table.overlaps[this.stage] === 1);
+    }
     const component = table.componentOf(this.stage);
     if (table.components[component].channels.length === 0) return false;
     const position = Math.floor(this.value / this.current.shape.slots);
@@ -114,7 +120,7 @@ export class PathTracer {
       const last = this.lastStages[phase][component];
       if (last < 0) continue;
       for (let slot = slots - 1; slot >= 0; slot--) {
-        if (this.tryTask(there, step, last, position * slots + slot, startPs)) return true;
+        if (this.tryTask(there, step, last, position * slots + slot, startPs, false)) return true;
       }
       break;
     }
@@ -133,15 +139,18 @@ export class PathTracer {
     for (let i = 0; i < values; i++) {
       const value = ((step === this.step ? this.value : values - 1) - i + values) % values;
       for (let stage = last; stage >= 0; stage = stamper.table.stageBefore[stage]) {
-        const holds = stamper.delayPs(stage, shape, value % shape.slots) > 0;
-        if (holds && this.tryTask(there, step, stage, value, startPs)) return true;
+        const holds = stamper.holdPs(stage, shape, value % shape.slots) > 0;
+        if (holds && this.tryTask(there, step, stage, value, startPs, true)) return true;
       }
     }
     return false;
   }
 
-  private tryTask(there: StampedStep, step: number, stage: number, value: number, donePs: number): boolean {
-    if (there.basePs + there.donePs[stage * this.replay.stamper.width + value] !== donePs) return false;
+  private tryTask(there: StampedStep, step: number, stage: number, value: number, ps: number, early: boolean): boolean {
+    const { width, delays } = this.replay.stamper;
+    const drainPs = early ? delays.drainPs[stage] : 0;
+    if (there.basePs + there.donePs[stage * width + value] - drainPs !== ps) return false;
+    this.early = drainPs > 0;
     this.current = there;
     this.step = step;
     this.stage = stage;

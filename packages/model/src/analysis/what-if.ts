@@ -37,8 +37,11 @@ export function without({ stages, links, delays }: Timetable, parts: readonly Pa
   const local = (times: Float64Array): Float64Array => (gone(LOCAL_ARITHMETIC, false) ? times.map(() => 0) : times);
   const freed = links.map(({ wire }) => gone(wire?.group, true));
   const onWires = (times: Float64Array): Float64Array => times.map((ps, link) => (freed[link] ? 0 : ps));
+  const inStages = (times: Float64Array): Float64Array =>
+    times.map((ps, stage) => (gone(stages[stage].label, false) ? 0 : ps));
   return {
-    stagePs: delays.stagePs.map((ps, stage) => (gone(stages[stage].label, false) ? 0 : ps)),
+    stagePs: inStages(delays.stagePs),
+    drainPs: inStages(delays.drainPs),
     multiplyPs: local(delays.multiplyPs),
     addPs: local(delays.addPs),
     serialPs: onWires(delays.serialPs),
