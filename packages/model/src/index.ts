@@ -2,6 +2,7 @@ export * from "./analysis/chip.ts";
 export * from "./analysis/chip-record.ts";
 export * from "./architecture.ts";
 export * from "./basic-operations.ts";
+export * from "./bill.ts";
 export * from "./builder.ts";
 export * from "./clock.ts";
 export * from "./description.ts";

@@ -1,4 +1,5 @@
 import type { Base } from "@systole/rns";
+import type { Bill, Path } from "./bill.ts";
 import type { MachineDescription } from "./description.ts";
 import type { Netlist, Rom } from "./netlist.ts";
 import type { Operation } from "./operation.ts";
@@ -21,6 +22,8 @@ export interface Machine<Description extends MachineDescription = MachineDescrip
   netlist(): Netlist;
   /** With a technology: that netlist on its floorplan. */
   readonly placed?: (() => PlacedNetlist) | undefined;
+  /** With --pipeline: the same machine as hardware. */
+  readonly core?: Core | undefined;
   /** Whether `load` can take this modulus, given that it is not too long. */
   suits(modulus: bigint): boolean;
   load(modulus: bigint): LoadedMachine;
@@ -67,4 +70,62 @@ export interface LoadedMachine {
   fromChannels(words: readonly bigint[]): bigint;
   /** Why the design itself gets this lane wrong, if it does. */
   explain(job: Job, lane: number): string | undefined;
+}
+
+/** A setting that the model can time, but that the Verilog does not have. */
+export interface Refusal {
+  /** As a message names it: "--feedback mesh". */
+  readonly what: string;
+  /** "choose --feedback ideal". */
+  readonly remedy: string;
+}
+
+/** A clocked machine as hardware. */
+export interface Core {
+  /** Empty if it can be exported. */
+  readonly refusals: readonly Refusal[];
+  /** The logic between registers, for each kind of stage. The slowest sets a device's clock. */
+  readonly paths: readonly Path[];
+  /** What the whole of one copy is made of. A job adds what its program needs; see `build`. */
+  bill(job?: Job): Bill;
+  /**
+   * The core that plays this job, which has one lane. It also plays the same workload for any other operands, and
+   * for any other modulus that the machine suits. It throws an InputError for a job that it cannot play.
+   */
+  build(job: Job): CoreBuild;
+}
+
+/** One of a core's AXI-Stream ports. */
+export interface CorePort {
+  /** The width of `tdata`. */
+  readonly bits: number;
+  /** What a packet holds, in a sentence or two for the export's README. */
+  readonly packet: string;
+}
+
+/**
+ * A core's Verilog, and the words on its ports. Every job here has one lane. A packet ends with `tlast`.
+ *
+ * The top module has the ports clk, rst (synchronous, high), and s_constants_*, s_operands_* and m_results_*, each
+ * with tdata, tvalid, tready and tlast. After a reset it waits for constants, and it takes new ones between
+ * operations. If the last operand word is taken at one rising edge, `m_results_tvalid` is first high at the edge
+ * `chip.operationCycles` later.
+ */
+export interface CoreBuild {
+  /** The module's name. The export calls it systole_core, and replaces `systole_` everywhere with its prefix. */
+  readonly top: string;
+  /** Paths below packages/hardware/rtl. Each file holds one module, and has its name. */
+  readonly sources: readonly string[];
+  /** They become the top's defaults. Text is a Verilog literal. */
+  readonly parameters: Readonly<Record<string, number | string>>;
+  /** For $readmemh, by file name. A name starts with `systole_`, and the file lies where the tools run. */
+  readonly images?: Readonly<Record<string, string>>;
+  readonly ports: Readonly<Record<"constants" | "operands" | "results", CorePort>>;
+  /** The packet that loads a modulus. It must not depend on the job's operands. */
+  constants(loaded: LoadedMachine, job: Job): bigint[];
+  operands(loaded: LoadedMachine, job: Job): bigint[];
+  /** The result packet, given the program's outputs as the emulation holds them: for each, a word a channel. */
+  results(outputs: readonly (readonly bigint[])[]): bigint[];
+  /** The reverse of `results`, as far as `fromChannels` needs it. */
+  outputs(results: readonly bigint[]): bigint[][];
 }

@@ -53,6 +53,14 @@ export interface Job {
   readonly laneSteps: readonly number[];
   /** The modular multiplications that the lanes need; idle steps don't count. */
   readonly multiplications: number;
+  /**
+   * Set for powers: each lane's exponent, which is at least 1, and how the control bytes follow from it. A core
+   * that takes the exponent as an operand works those out for itself.
+   */
+  readonly power?: {
+    readonly schedule: "left-to-right" | "right-to-left" | "window";
+    readonly exponents: readonly bigint[];
+  };
 }
 
 /** All that chip time depends on in a step. */

@@ -24,10 +24,11 @@ export function powerJob(a: readonly bigint[], e: readonly bigint[], schedule: S
   // a^0 runs as 1^1, so that this answer too comes out of the blocks. That 1 enters like any other base.
   const bases = a.map((base, lane) => (e[lane] === 0n ? 1n : base));
   const exponents = e.map((exponent) => (exponent === 0n ? 1n : exponent));
-  const job =
+  const steps =
     schedule === "right-to-left"
       ? rightToLeft(bases, exponents, one)
       : leftToRight(bases, exponents, one, schedule === "window" ? 16 : 2);
+  const job = { ...steps, power: { schedule, exponents } };
   return loaded.wrap?.(job, { entering: () => true, leaving: true }) ?? job;
 }
 
