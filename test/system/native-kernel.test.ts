@@ -24,7 +24,7 @@ function machineWith(script = 'exec gcc "$@"') {
   };
 }
 
-test("of several runs at once, one compiles; and a damaged cache is filled again", async () => {
+test("of several runs at once, one compiles", async () => {
   const { env, calls, cached } = machineWith();
   const links = () => calls().filter((call) => call.includes("-shared")).length;
   expect((await record(`${POW} --kernel wasm`, { env })).cluster.kernel).toBe("wasm");
@@ -33,8 +33,6 @@ test("of several runs at once, one compiles; and a damaged cache is filled again
   const runs = await Promise.all([1, 2, 3, 4].map(() => record(POW, { env })));
   expect(runs.map(({ cluster }) => cluster.kernel)).toEqual(Array(4).fill("native"));
   expect([links(), cached().length]).toEqual([1, 1]);
-  writeFileSync(cached()[0], "no addon");
-  expect([(await record(POW, { env })).cluster.kernel, links()]).toEqual(["native", 2]);
   const unknown = await systole(POW, { env: { ...env, SYSTOLE_INSTRUCTION_SET: "mmx" } });
   expect([unknown.status, unknown.stderr]).toEqual([
     2,

@@ -1,1 +1,4 @@
+export { readSealed, syncFolder, writeSealed } from "./durable.ts";
+export * from "./entry.ts";
 export * from "./folder.ts";
+export * from "./programs.ts";

@@ -1,8 +1,9 @@
 // Other platforms' packages cannot be fetched by the tests, so a script stands in for npm.
-import { mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { DAMAGES } from "../../cache/test/damage.ts";
 import { findNatsServer } from "../src/index.ts";
 
 // So that a server in /usr/sbin is not found.
@@ -37,11 +38,23 @@ test("another platform's pinned package is installed into the cache, once", asyn
   expect(notify).toHaveBeenCalledOnce();
 });
 
+test("a cached server that is damaged in any way is installed again", async () => {
+  const cache = onMac(installing("exit 0"));
+  const whole = readFileSync(await findNatsServer(() => {}));
+  for (const damage of Object.values(DAMAGES)) {
+    for (const file of readdirSync(cache)) {
+      damage(join(cache, file));
+      const notify = vi.fn();
+      expect([readFileSync(await findNatsServer(notify)), notify.mock.calls.length]).toEqual([whole, 1]);
+    }
+  }
+});
+
 test.each([
   ["echo npm error code E404 >&2; exit 1", /for darwin-arm64 \(npm error code E404\).*brew install nats-server/],
   [installing("exit 1"), /--version.*brew install nats-server/],
 ])("where that fails, nothing stays, and the user is told how to get a server (%#)", async (npm, message) => {
   const cache = onMac(npm);
   await expect(findNatsServer(() => {})).rejects.toThrow(message);
-  expect(readdirSync(cache)).toEqual([]);
+  expect(readdirSync(dirname(cache))).toEqual([]);
 });

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { cacheFolder } from "@systole/cache";
+import { cacheFolder, findCached } from "@systole/cache";
 import { NATIVE_HASH, type NativeKernel } from "@systole/kernel";
 import { InputError } from "@systole/rns";
 
@@ -8,8 +8,12 @@ export type Addon = Readonly<Record<string, NativeKernel>>;
 
 const loaded = new Map<string, Addon>();
 
+/** The kernel's entry in the cache, and the one file in it. */
+export const KERNEL_ENTRY = `kernel-${NATIVE_HASH}-${process.platform}-${process.arch}`;
+export const KERNEL_FILE = "kernel.node";
+
 export function addonPath(): string {
-  return join(cacheFolder(), `kernel-${NATIVE_HASH}-${process.platform}-${process.arch}.node`);
+  return join(cacheFolder(), KERNEL_ENTRY, KERNEL_FILE);
 }
 
 /** Throws if the file is missing, or is no addon for this machine. */
@@ -22,6 +26,8 @@ export function loadAddon(path = addonPath()): Addon {
 
 /** The native kernel, if it is in the cache. This never compiles, so any number of hosts may ask. */
 export function cachedKernel(): NativeKernel | undefined {
+  // Loading a damaged file can kill the process, where no catch would help.
+  if (!loaded.has(addonPath()) && !findCached(KERNEL_ENTRY)) return undefined;
   let addon: Addon;
   try {
     addon = loadAddon();

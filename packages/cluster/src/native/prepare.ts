@@ -1,11 +1,11 @@
-import { mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
-import { cacheFolder } from "@systole/cache";
+import { cacheFolder, fillCache, whyCacheRunsNothing } from "@systole/cache";
 import { messageOf } from "@systole/fabric";
 import { InputError } from "@systole/rns";
 import type { KernelChoice } from "../data-messages.ts";
-import { addonPath, cachedKernel, loadAddon } from "./addon.ts";
+import { cachedKernel, KERNEL_ENTRY, KERNEL_FILE, loadAddon } from "./addon.ts";
 import { COMPILE_TIMEOUT_MS, compileAddon, findCompiler } from "./compile.ts";
 
 type Notify = (message: string) => void;
@@ -50,11 +50,16 @@ function take(lock: string): boolean {
 }
 
 /** Of all the processes that share a cache, one compiles and the rest wait for it. Returns why there is no kernel. */
-async function fillCache(insist: boolean, notify: Notify, stop?: AbortSignal): Promise<string | undefined> {
+async function buildOnce(insist: boolean, notify: Notify, stop?: AbortSignal): Promise<string | undefined> {
   const compiler = findCompiler();
   if (!compiler)
     return process.env.CC ? `CC names ${process.env.CC}, which was not found` : "there is no C compiler on PATH";
-  const target = addonPath();
+  const barred = whyCacheRunsNothing();
+  if (barred) {
+    if (!insist) notify(`Using WebAssembly, because ${barred.cause}; ${barred.remedy}.`);
+    return `${barred.cause}, and XDG_CACHE_HOME can name another folder`;
+  }
+  const target = join(cacheFolder(), KERNEL_ENTRY);
   const [lock, failure] = [`${target}.lock`, `${target}.failed`];
   const heading = `${compiler.join(" ")} failed`;
   mkdirSync(cacheFolder(), { recursive: true });
@@ -69,7 +74,11 @@ async function fillCache(insist: boolean, notify: Notify, stop?: AbortSignal): P
   try {
     if (cachedKernel()) return undefined;
     if (!insist && read(failure).startsWith(heading) && ageMs(failure) < FAILURE_KEPT_MS) return heading;
-    await compileAddon(compiler, lock, target, stop);
+    const built = join(lock, KERNEL_FILE);
+    await compileAddon(compiler, lock, built, stop);
+    // Even a whole entry goes: it did not load, as after a change of C library.
+    rmSync(target, { recursive: true, force: true });
+    await fillCache(KERNEL_ENTRY, (folder) => renameSync(built, join(folder, KERNEL_FILE)));
     loadAddon();
     rmSync(failure, { force: true });
     return undefined;
@@ -90,7 +99,7 @@ export async function prepareKernel(
   stop?: AbortSignal,
 ): Promise<void> {
   if (choice === "wasm" || cachedKernel()) return;
-  const why = await fillCache(choice === "native", notify, stop).catch(
+  const why = await buildOnce(choice === "native", notify, stop).catch(
     (error) => `the cache failed (${messageOf(error)})`,
   );
   if (why && choice === "native" && !stop?.aborted)

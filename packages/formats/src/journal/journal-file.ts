@@ -1,13 +1,15 @@
 // JSON Lines. The first names the format and the command; each of the others is a finished batch.
 // A command and its cases may hold secrets, so only their hashes are written.
 import { createHash } from "node:crypto";
-import { type FileHandle, mkdir, open, stat } from "node:fs/promises";
+import { type FileHandle, open, stat } from "node:fs/promises";
 import { dirname } from "node:path";
+import { syncFolder } from "@systole/cache";
 import { messageOf } from "@systole/fabric";
 import { flagOf } from "@systole/options";
 import { printable } from "@systole/options/text";
 import { hex, InputError } from "@systole/rns";
 import type { Journal, JournalEntry, JournalKey } from "@systole/runner";
+import { makeFolderFor } from "../files/folders.ts";
 
 export const JOURNAL_FORMAT = 1;
 const OPENING = '{"systole":"journal",';
@@ -75,9 +77,11 @@ export class JournalFile implements Journal {
     try {
       const existing = await stat(path).catch(() => undefined);
       if (existing && !existing.isFile()) throw new Error("it is not a file");
-      await mkdir(dirname(path), { recursive: true });
+      const madeFolders = await makeFolderFor(path);
       // Not for append: Windows refuses to truncate through such a handle.
       handle = await open(path, existing ? "r+" : "wx+", 0o600);
+      // Syncing the file keeps its bytes through a power cut, but not its name.
+      for (const made of existing ? [] : [path, ...madeFolders]) syncFolder(dirname(made));
       const journal = new JournalFile(path, handle);
       await journal.load(command);
       return journal;

@@ -1,9 +1,8 @@
 import { spawn } from "node:child_process";
-import { createHash } from "node:crypto";
-import { mkdir, mkdtemp, readFile, rename, rm, writeFile } from "node:fs/promises";
+import { mkdir, mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { cacheFolder } from "@systole/cache";
+import { cacheKey, withCached } from "@systole/cache";
 import { InputError } from "@systole/rns";
 
 export type Files = Readonly<Record<string, string>>;
@@ -54,7 +53,6 @@ export class Tools {
   /** Jobs that the cache has answered. */
   cached = 0;
   private readonly signal: AbortSignal | undefined;
-  private readonly cache = join(cacheFolder(), "synthesis");
 
   private constructor(versions: string, signal: AbortSignal | undefined) {
     this.versions = versions;
@@ -69,25 +67,19 @@ export class Tools {
 
   async run<Result>({ files, commands, read }: ToolJob<Result>): Promise<Result> {
     this.signal?.throwIfAborted();
-    const key = createHash("sha256").update(JSON.stringify([this.versions, files, commands]));
-    const entry = join(this.cache, key.digest("hex"));
-    try {
-      const result = read(await readFile(entry, "utf8"));
-      this.cached++;
-      return result;
-    } catch {
-      // Not there, or damaged: run the tools.
-    }
-    const output = await this.inFolder(files, commands);
-    const result = read(output);
-    try {
-      await mkdir(this.cache, { recursive: true });
-      await writeFile(`${entry}.${process.pid}`, output);
-      await rename(`${entry}.${process.pid}`, entry);
-    } catch {
-      // A cache that cannot be written only costs time.
-    }
-    return result;
+    return withCached(
+      `synthesis/${cacheKey(this.versions, files, commands)}`,
+      async (folder) => {
+        const output = await this.inFolder(files, commands);
+        // Output that lacks a figure is not kept.
+        read(output);
+        await writeFile(join(folder, "output"), output);
+      },
+      async (folder, wasCached) => {
+        if (wasCached) this.cached++;
+        return read(await readFile(join(folder, "output"), "utf8"));
+      },
+    );
   }
 
   private async inFolder(files: Files, commands: ToolJob<unknown>["commands"]): Promise<string> {
