@@ -20,6 +20,7 @@ import { addRsa } from "./commands/rsa.ts";
 import { addRun } from "./commands/run.ts";
 import { addStress } from "./commands/stress.ts";
 import { addSweep } from "./commands/sweep.ts";
+import { addWorker } from "./commands/worker.ts";
 import { addWorkloads } from "./commands/workloads.ts";
 import { exit } from "./exit.ts";
 import { EXIT, reportError } from "./exit-status.ts";
@@ -41,6 +42,7 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addReport,
   addExport,
   addForecast,
+  addWorker,
   addHost,
   addDashboard,
   addCompose,

@@ -1,5 +1,6 @@
 // The control plane's messages: finding hosts, watching them and letting them go.
 import type { DataCommand, DataReport, HostCounters, LinkMark } from "./data-messages.ts";
+import type { Processors } from "./launch/processors.ts";
 
 /** Changes with the frames, the messages here and in data-messages.ts, or the meaning of any operation in a netlist. */
 export const PROTOCOL_VERSION = 2;
@@ -10,6 +11,8 @@ export const subjects = {
   discover: "systole.discover",
   /** JSON `Call`: the host joins the run if it is free, and answers either way. */
   claim: (host: string): string => `systole.claim.${host}`,
+  /** JSON `Call`: every worker answers with a `WorkerHello`. */
+  workers: "systole.workers",
   hello: (run: string): string => `systole.${run}.hello`,
   coordinator: (run: string): string => `systole.${run}.coordinator`,
   /** Only the coordinator listens, to hear that the broker is there. */
@@ -42,8 +45,19 @@ export interface Hello extends Seat {
   readonly name: string;
   /** Hosts that give the same name share a computer. */
   readonly computer: string;
+  readonly processors?: Processors | undefined;
   /** The run that the host belongs to; null while it is free. */
   readonly run: string | null;
+}
+
+export interface WorkerHello {
+  readonly protocol: number;
+  readonly id: string;
+  readonly name: string;
+  /** Its own broker, and where that takes routes. */
+  readonly server: string;
+  readonly routePort: number;
+  readonly hosts: number;
 }
 
 export interface StatusProbe {

@@ -4,4 +4,5 @@ export * from "./memory.ts";
 export * from "./messenger.ts";
 export * from "./nats.ts";
 export * from "./nats-address.ts";
+export { checkSecurityFiles } from "./nats-security.ts";
 export * from "./transport.ts";

@@ -12,9 +12,11 @@ export interface NatsAddress {
   readonly caFile?: string | undefined;
   readonly certFile?: string | undefined;
   readonly keyFile?: string | undefined;
+  /** The server is a worker's own. Its clients never move to another, and know it by `certFile`, which it shares. */
+  readonly own?: boolean | undefined;
 }
 
-function parseUrl(text: string, position: number): { url: URL; user: string; password: string } {
+function parseUrl(text: string, position: number, flag: string): { url: URL; user: string; password: string } {
   try {
     const url = new URL(text.includes("://") ? text : `nats://${text}`);
     const plain = url.hostname !== "" && /^\/?$/.test(url.pathname + url.search + url.hash);
@@ -28,23 +30,29 @@ function parseUrl(text: string, position: number): { url: URL; user: string; pas
   }
   // The text stays out of the message, since it may hold a password.
   throw new InputError(
-    `URL ${position} of --nats is not nats://host:port or tls://host:port; percent-encode any , / ? # @ or % in a token or password.`,
+    `URL ${position} of ${flag} is not nats://host:port or tls://host:port; percent-encode any , / ? # @ or % in a token or password.`,
   );
 }
 
+type Environment = Readonly<Record<string, string | undefined>>;
+
+/** A secret that was stored from a file or by echo keeps its line end. */
+const secretIn = (env: Environment, name: string): string | undefined =>
+  env[name]?.replace(/\r?\n$|\r$/, "") || undefined;
+
+export const tokenIn = (env: Environment): string | undefined => secretIn(env, "SYSTOLE_NATS_TOKEN");
+
 /** Reads a comma list of URLs. Credentials in a URL win over those in the environment. */
-export function parseNatsUrls(list: string, env: Readonly<Record<string, string | undefined>> = {}): NatsAddress {
-  const parsed = list.split(",").map((text, i) => parseUrl(text.trim(), i + 1));
+export function parseNatsUrls(list: string, env: Environment = {}, flag = "--nats"): NatsAddress {
+  const parsed = list.split(",").map((text, i) => parseUrl(text.trim(), i + 1, flag));
   const servers = parsed.map(({ url }) => `${url.protocol}//${url.hostname}:${url.port || 4222}`);
   const { user, password } = parsed.find((entry) => entry.user !== "") ?? {};
   if (user) return password ? { servers, user, password } : { servers, token: user };
-  // A secret that was stored from a file or by echo keeps its line end.
-  const variable = (name: string): string | undefined => env[name]?.replace(/\r?\n$|\r$/, "") || undefined;
   return {
     servers,
-    token: variable("SYSTOLE_NATS_TOKEN"),
-    user: variable("SYSTOLE_NATS_USER"),
-    password: variable("SYSTOLE_NATS_PASSWORD"),
+    token: tokenIn(env),
+    user: secretIn(env, "SYSTOLE_NATS_USER"),
+    password: secretIn(env, "SYSTOLE_NATS_PASSWORD"),
   };
 }
 

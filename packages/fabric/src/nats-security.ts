@@ -40,6 +40,18 @@ function identityCheck(address: NatsAddress): typeof checkServerIdentity {
   };
 }
 
+/** A worker reaches its own broker on loopback, which its certificate need not name. */
+function sameCertificate(own: string): typeof checkServerIdentity {
+  const { fingerprint256 } = new X509Certificate(own);
+  return (_name: string, certificate: PeerCertificate) =>
+    certificate.fingerprint256 === fingerprint256 ? undefined : new Error("the certificate is not this worker's");
+}
+
+/** Refuses a file that does not suit its flag, before anything depends on it. */
+export function checkSecurityFiles(address: NatsAddress): void {
+  securityOptions(address);
+}
+
 /** The NATS client's options for authentication and TLS. */
 export function securityOptions(address: NatsAddress): Partial<NodeConnectionOptions> {
   const authenticatorOf = (text: string) => credsAuthenticator(Buffer.from(text));
@@ -62,7 +74,12 @@ export function securityOptions(address: NatsAddress): Partial<NodeConnectionOpt
   );
   const requiresTls = (ca ?? cert) !== undefined || address.servers.some((server) => server.startsWith("tls:"));
   // The client hands options that it does not know on to node:tls.
-  const tls = { ca, cert, key, checkServerIdentity: identityCheck(address) };
+  const tls = {
+    ca,
+    cert,
+    key,
+    checkServerIdentity: address.own && cert ? sameCertificate(cert) : identityCheck(address),
+  };
   return {
     ...(address.token ? { token: address.token } : {}),
     ...(address.user ? { user: address.user, pass: address.password } : {}),

@@ -19,6 +19,7 @@ function clientOptions(address: NatsAddress, name: string, timeoutMs: number, pi
     maxReconnectAttempts: -1,
     reconnectTimeWait: 200,
     ignoreAuthErrorAbort: true,
+    ignoreClusterUpdates: address.own ?? false,
     pingInterval: pingMs,
     maxPingOut: 3,
   };

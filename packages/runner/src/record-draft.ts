@@ -1,4 +1,4 @@
-import { type BatchResult, type ClusterStatistics, slowerKernel } from "@systole/cluster";
+import { type BatchResult, type ClusterStatistics, slowerKernel, totalCores } from "@systole/cluster";
 import type { Machine } from "@systole/model";
 import type { Runnable } from "@systole/workloads";
 import type { RunContext } from "./context.ts";
@@ -122,6 +122,7 @@ export class RecordDraft {
         transport: settings.transport,
         hosts: described.hosts,
         computers: Math.max(1, new Set(wall.hosts.map(({ computer }) => computer)).size),
+        cores: totalCores(final.hosts),
         lanes: this.lanes,
         kernel: this.kernel,
         recoveries: causes.length,

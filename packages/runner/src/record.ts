@@ -94,6 +94,8 @@ export interface RunRecord extends Tally, WorkloadParts {
     readonly hosts: number;
     /** Those whose hosts took part, with any that were lost on the way. */
     readonly computers: number;
+    /** Theirs together. A CPU quota counts as a fraction of one. */
+    readonly cores: number;
     readonly lanes: number;
     /** The slowest that any host ran. Missing if no batch ran. */
     readonly kernel?: "native" | "wasm" | "bigint" | undefined;

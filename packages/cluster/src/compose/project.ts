@@ -3,9 +3,9 @@ import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { ClusterError, messageOf, parseNatsUrls } from "@systole/fabric";
 import { InputError } from "@systole/rns";
+import { countHosts } from "../census.ts";
 import { usableBytes } from "../coordinator/capacity.ts";
 import { freePort } from "../launch/broker.ts";
-import { countHosts } from "./census.ts";
 import type { ComposeCli } from "./compose-cli.ts";
 
 export interface ProjectOptions {

@@ -45,6 +45,13 @@ export function usableBytes(): number {
 const gigabytes = (bytes: number): string => `${(bytes / 1e9).toFixed(1)} GB`;
 const count = (n: number): string => Math.round(n).toLocaleString("en-US");
 
+/** Refuses more host processes than this computer can hold. */
+export function checkHostsFit(hosts: number): void {
+  const most = Math.floor(usableBytes() / PROCESS_BYTES);
+  if (hosts > most)
+    throw new InputError(`This computer has the memory for ${count(most)} hosts; use at most --hosts ${most}.`);
+}
+
 /** Refuses a machine that cannot fit, before anything is built or started. */
 export function checkFits(machine: Machine, shape: ClusterShape, limitBytes = usableBytes()): void {
   const { blocks } = machine.description;

@@ -2,6 +2,7 @@ import { availableParallelism } from "node:os";
 import { ClusterError, type Messenger } from "@systole/fabric";
 import { brokerWords, limitRemedy } from "../launch/child.ts";
 import type { LaunchedHost, Launcher } from "../launch/launcher.ts";
+import { type Processors, readProcessors } from "../launch/processors.ts";
 import { type BrokerTerms, type Call, isId, PROTOCOL_VERSION, type Seat, type Status, subjects } from "../protocol.ts";
 
 export interface Member {
@@ -9,6 +10,7 @@ export interface Member {
   readonly name: string;
   /** Members with the same name here share a computer. */
   readonly computer: string;
+  readonly processors?: Processors | undefined;
   readonly launched: LaunchedHost | undefined;
   seat: Seat;
   status: Status | undefined;
@@ -205,7 +207,7 @@ export class Roster {
     const others = reasons.length > 3 ? [...reasons.slice(0, 3), `and ${reasons.length - 3} more`] : reasons;
     return (
       `Found ${this.members.length} of the ${least} free host${least === 1 ? "" : "s"} needed on ${this.context.brokerName}` +
-      `${others.length > 0 ? ` (${others.join("; ")})` : ""}; start more with systole host --nats URL, or leave out --attach.`
+      `${others.length > 0 ? ` (${others.join("; ")})` : ""}; start more with systole worker or systole host, or leave out --attach.`
     );
   }
 
@@ -231,7 +233,7 @@ export class Roster {
       // Hosts of an earlier release name no computer, and pass for one.
       const computer = printable(hello.computer ?? "");
       const unheard = { status: undefined, silentMs: 0, clockOffsetMs: 0, roundTripMs };
-      const member = { id, name, computer, launched, seat, ...unheard };
+      const member = { id, name, computer, processors: readProcessors(hello.processors), launched, seat, ...unheard };
       this.members.push(member);
       this.byId.set(id, member);
       this.wake();

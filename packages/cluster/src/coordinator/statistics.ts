@@ -1,11 +1,13 @@
 import type { HostCounters } from "../data-messages.ts";
 import type { BrokerCounters } from "../launch/broker.ts";
+import type { Processors } from "../launch/processors.ts";
 import type { Roster } from "./roster.ts";
 
 export interface HostStatistics {
   readonly id: string;
   readonly name: string;
   readonly computer: string;
+  readonly processors?: Processors | undefined;
   readonly pid: number | null;
   readonly alive: boolean;
   /** How far its clock may be from the coordinator's after correction; 0 for a host that the run started. */
@@ -30,8 +32,8 @@ export interface ClusterStatistics {
 
 export function hostStatistics({ members, former }: Roster): HostStatistics[] {
   return [...members, ...former].flatMap((member, i) => {
-    const { id, name, computer, launched, status, roundTripMs } = member;
-    const host = { id, name, computer, pid: launched?.pid ?? null, alive: i < members.length };
+    const { id, name, computer, processors, launched, status, roundTripMs } = member;
+    const host = { id, name, computer, processors, pid: launched?.pid ?? null, alive: i < members.length };
     return status ? [{ ...host, clockErrorMs: roundTripMs / 2, counters: status.counters }] : [];
   });
 }

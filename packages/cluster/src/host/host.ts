@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import { hostname } from "node:os";
 import { type BrokerEvent, Messenger, type Transport } from "@systole/fabric";
 import type { KernelChoice } from "../data-messages.ts";
+import type { Processors } from "../launch/processors.ts";
 import { type Hello, isId, PROTOCOL_VERSION, subjects } from "../protocol.ts";
 import { Membership } from "./membership.ts";
 
@@ -14,6 +15,8 @@ export interface HostOptions {
   readonly id?: string;
   /** Left out, the name that the operating system gives this computer. */
   readonly computer?: string | undefined;
+  /** Left out by a host that a run started, which has the coordinator's. */
+  readonly processors?: Processors | undefined;
   /** The run that started this host. It serves no other. */
   readonly run?: string;
   /** Left out, each run chooses. The native kernel must be in the cache already. */
@@ -90,8 +93,8 @@ export class Host {
   private hello(to: string): void {
     const { server, maxPayload } = this.transport;
     const { id, options, run = null } = this;
-    const { name, computer = hostname() } = options;
-    const hello: Hello = { protocol: PROTOCOL_VERSION, id, name, computer, run, server, maxPayload };
+    const { name, computer = hostname(), processors } = options;
+    const hello: Hello = { protocol: PROTOCOL_VERSION, id, name, computer, processors, run, server, maxPayload };
     this.messenger.sendJson(subjects.hello(to), hello);
   }
 }

@@ -1,13 +1,12 @@
-// The process that a local cluster starts for each host. It is bundled on its own, to stay small.
+// The process that a run or a worker starts for each host. It is bundled on its own, to stay small.
 import { connectNats, messageOf, type NatsAddress, type Transport } from "@systole/fabric";
 import { followParent } from "../launch/lifeline.ts";
-import { Host } from "./host.ts";
+import { Host, type HostOptions } from "./host.ts";
 
-export interface HostOrders {
+/** A worker's hosts get no `run`, and serve one after another. */
+export interface HostOrders extends Omit<HostOptions, "log"> {
   readonly address: NatsAddress;
   readonly id: string;
-  readonly name: string;
-  readonly run: string;
 }
 
 // Hundreds of hosts starting at once can keep each other from the processor for a long time.
@@ -33,7 +32,8 @@ function serve({ address, ...options }: HostOrders): void {
   dial(address, `systole ${options.name}`).then((transport) => {
     // What was refused may be the very way to the coordinator, which also reads this process's last words.
     transport.watch((event) => event.type === "refused" && giveUp(event.message));
-    new Host(transport, options);
+    const host = new Host(transport, options);
+    if (!options.run) process.on("SIGTERM", () => void host.close().then(() => process.exit(0)));
   }, giveUp);
 }
 

@@ -1,18 +1,17 @@
-import { rmSync, statSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import {
   BrokerUnreachable,
   ClusterError,
   connectNats,
   describeAddress,
-  messageOf,
   type NatsAddress,
   type Transport,
 } from "@systole/fabric";
-import { InputError } from "@systole/rns";
 import type { KernelChoice } from "../data-messages.ts";
+import { processorsHere } from "../launch/processors.ts";
 import { prepareKernel } from "../native/prepare.ts";
 import { PROTOCOL_VERSION, subjects } from "../protocol.ts";
+import { HealthFile } from "./health-file.ts";
 import { Host, newId } from "./host.ts";
 
 export interface HostService {
@@ -29,7 +28,6 @@ export interface HostService {
 const DIAL_TIMEOUT_MS = 5000;
 const FIRST_RETRY_MS = 100;
 const LAST_RETRY_MS = 2000;
-const HEALTH_INTERVAL_MS = 1000;
 
 async function dial({ address, name, log, stop }: HostService): Promise<Transport> {
   let complaint = "";
@@ -64,34 +62,12 @@ async function tryPermissions(transport: Transport): Promise<string | undefined>
   return refusal;
 }
 
-/** An old file must not pass for health, and a bad path is better found now than after the wait. */
-function clearHealthFile(path: string): void {
-  try {
-    // A mistyped path must not cost anyone a file.
-    const found = statSync(path, { throwIfNoEntry: false });
-    if (found && !(found.isFile() && found.size === 0)) throw new Error("it is not an empty file");
-    writeFileSync(path, "");
-    rmSync(path, { force: true });
-  } catch (error) {
-    throw new InputError(`Cannot use ${path} as --health-file (${messageOf(error)}); choose another path.`);
-  }
-}
-
 /** A host that outlives runs and brokers: it serves one run after another until `stop` is aborted. */
 export async function serveAsHost(service: HostService): Promise<void> {
   const { name, computer, healthFile, log, stop, kernel = "auto" } = service;
   const broker = describeAddress(service.address);
-  if (healthFile) clearHealthFile(healthFile);
+  const health = new HealthFile(healthFile);
   const stopped = new Promise<undefined>((resolve) => stop.addEventListener("abort", () => resolve(undefined)));
-  let connected = true;
-  const showHealth = (): void => {
-    try {
-      if (healthFile && connected) writeFileSync(healthFile, "");
-      else if (healthFile) rmSync(healthFile, { force: true });
-    } catch {
-      // The health check fails, which says as much.
-    }
-  };
   await prepareKernel(kernel, (message) => log.warn({}, message), stop);
   if (stop.aborted) return;
   const transport = await Promise.race([stopped, dial(service)]);
@@ -103,19 +79,22 @@ export async function serveAsHost(service: HostService): Promise<void> {
   }
   transport.watch((event) => {
     if ("message" in event) return log.warn({ broker }, event.message);
-    connected = event.type === "back";
-    showHealth();
+    const connected = event.type === "back";
+    health.show(connected);
     if (connected) log.info({ broker }, "reconnected");
     else log.warn({ broker, cause: transport.complaint }, "lost the broker");
   });
-  const host = new Host(transport, { name, computer, kernel, log: (message) => log.info({}, message) });
-  showHealth();
-  const heartbeat = setInterval(showHealth, HEALTH_INTERVAL_MS);
+  const host = new Host(transport, {
+    name,
+    computer,
+    processors: processorsHere(),
+    kernel,
+    log: (message) => log.info({}, message),
+  });
+  health.show(true);
   log.info({ host: name, pid: process.pid, broker, protocol: PROTOCOL_VERSION }, "host ready");
   await stopped;
-  clearInterval(heartbeat);
   await host.close();
-  connected = false;
-  showHealth();
+  health.close();
   log.info({}, "host stopped");
 }

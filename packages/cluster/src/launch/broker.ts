@@ -5,46 +5,63 @@ import { ClusterError, type NatsAddress } from "@systole/fabric";
 import { bundledFile, type Child, limitRemedy, spawnChild } from "./child.ts";
 import type { KeeperNews, KeeperOrders } from "./keeper.ts";
 import { findNatsServer } from "./nats-server.ts";
+import { processorsHere } from "./processors.ts";
 
 const START_TIMEOUT_MS = 20_000;
 
-export function freePort(): Promise<number> {
+/** Rejects if that port is taken. Port 0 stands for any. */
+export function freePort(host = "127.0.0.1", wanted = 0): Promise<number> {
   return new Promise((resolve, reject) => {
     const server = createServer().on("error", reject);
-    server.listen(0, "127.0.0.1", () => {
+    server.listen(wanted, host, () => {
       const { port } = server.address() as AddressInfo;
       server.close(() => resolve(port));
     });
   });
 }
 
-/** A real nats-server for one run: loopback only, on a free port, behind a random token. */
+/** Where a broker takes its clients. Port -1 is any free one. */
+export interface BrokerDoor {
+  readonly host: string;
+  readonly port: number;
+  readonly token: string | undefined;
+}
+
+/** A real nats-server that ends with this process. A run's own is on loopback, behind a random token. */
 export class EmbeddedBroker {
   /** Called when the server ends without being told to. */
   onExit: ((how: string) => void) | undefined;
   monitorUrl = "";
   pid: number | undefined;
+  /** The last warning or error in the server's log. */
+  complaint = "";
   private readonly binary: string;
   private readonly extraConfig: string;
-  private readonly token = randomBytes(24).toString("hex");
-  private port = -1;
+  private readonly door: BrokerDoor;
+  private port: number;
   private keeper: Child | undefined;
   private closed = false;
 
-  private constructor(binary: string, extraConfig: string) {
+  private constructor(binary: string, extraConfig: string, door: BrokerDoor) {
+    this.door = door;
+    this.port = door.port;
     this.binary = binary;
     this.extraConfig = extraConfig;
   }
 
-  static async start(notify: (message: string) => void = () => {}, extraConfig = ""): Promise<EmbeddedBroker> {
-    const broker = new EmbeddedBroker(await findNatsServer(notify), extraConfig);
+  static async start(
+    notify: (message: string) => void = () => {},
+    extraConfig = "",
+    door: BrokerDoor = { host: "127.0.0.1", port: -1, token: randomBytes(24).toString("hex") },
+  ): Promise<EmbeddedBroker> {
+    const broker = new EmbeddedBroker(await findNatsServer(notify), extraConfig, door);
     // Another process can take the monitoring port between our choosing it and the server's start.
     await broker.launch().catch(() => broker.launch());
     return broker;
   }
 
   get address(): NatsAddress {
-    return { servers: [`nats://127.0.0.1:${this.port}`], token: this.token };
+    return { servers: [`nats://127.0.0.1:${this.port}`], token: this.door.token };
   }
 
   /** Comes back on the same port, where the clients are already dialling. */
@@ -66,16 +83,17 @@ export class EmbeddedBroker {
   }
 
   private async launch(): Promise<void> {
+    const { host, token } = this.door;
     // The server picks its own client port, but does not tell which monitoring port it picked.
     const config = [
-      `host: 127.0.0.1\nport: ${this.port}\nhttp: "127.0.0.1:${await freePort()}"`,
+      `host: "${host}"\nport: ${this.port}\nhttp: "127.0.0.1:${await freePort()}"`,
       // A host that waits for a processor is slow, not gone.
-      `authorization { token: "${this.token}", timeout: 60 }`,
+      token === undefined ? "" : `authorization { token: ${JSON.stringify(token)}, timeout: 60 }`,
       'max_pending: 268435456\nwrite_deadline: "60s"',
       this.extraConfig,
     ].join("\n");
     if (this.closed) return;
-    const orders: KeeperOrders = { binary: this.binary, config };
+    const orders: KeeperOrders = { binary: this.binary, config, threads: Math.ceil(processorsHere().cores) };
     const keeper = spawnChild([bundledFile("keeper.cjs")], orders, "pipe");
     this.keeper = keeper;
     const timer = setTimeout(() => keeper.process.stdin?.destroy(), START_TIMEOUT_MS);
@@ -84,6 +102,7 @@ export class EmbeddedBroker {
       createInterface({ input: keeper.process.stdout }).on("line", (line) => {
         const news = JSON.parse(line) as KeeperNews;
         this.pid = news.pid;
+        this.complaint = news.complaint ?? this.complaint;
         if (news.port === undefined) return;
         this.port = news.port;
         this.monitorUrl = news.monitorUrl ?? "";

@@ -9,19 +9,22 @@ import { followParent } from "./lifeline.ts";
 export interface KeeperOrders {
   readonly binary: string;
   readonly config: string;
+  /** Under a CPU quota, threads that look for work would use it up. */
+  readonly threads: number;
 }
 
-/** A line on stdout once the server has started, and another once it listens. */
+/** A line on stdout once the server has started, another once it listens, and one for each complaint. */
 export interface KeeperNews {
   readonly pid: number | undefined;
   readonly port?: number;
   readonly monitorUrl?: string;
+  readonly complaint?: string;
 }
 
 let stop = (): void => process.exit(0);
 
 followParent<KeeperOrders>(
-  ({ binary, config }) => {
+  ({ binary, config, threads }) => {
     // Only this user can read the folder, and it goes as soon as the server has read the token.
     const folder = mkdtempSync(join(tmpdir(), "systole-broker-"));
     const clean = (): void => rmSync(folder, { recursive: true, force: true });
@@ -30,7 +33,7 @@ followParent<KeeperOrders>(
     process.stdout.on("error", () => stop());
     writeFileSync(join(folder, "nats.conf"), config, { mode: 0o600 });
     // Its heap is small and frames churn it, so collecting less often speeds a run by 5 to 10%.
-    const env = { GOGC: "400", ...process.env };
+    const env = { GOGC: "400", GOMAXPROCS: String(threads), ...process.env };
     const server = spawn(binary, ["-c", join(folder, "nats.conf")], { stdio: ["ignore", "ignore", "pipe"], env });
     stop = () => server.kill("SIGKILL");
     tell({ pid: server.pid });
@@ -39,6 +42,8 @@ followParent<KeeperOrders>(
     let complaint = "";
     createInterface({ input: server.stderr }).on("line", (line) => {
       if (!line.includes("[INF]")) complaint = line;
+      const [, warning] = /\[(?:WRN|ERR)\] (.*)/.exec(line) ?? [];
+      if (warning) tell({ pid: server.pid, complaint: warning });
       const monitor = /http monitor on (\S+)/.exec(line);
       if (monitor) monitorUrl = `http://${monitor[1]}`;
       port = Number(/client connections on \S+:(\d+)/.exec(line)?.[1] ?? port);

@@ -1,7 +1,7 @@
 import type { MemoryBroker, NatsAddress } from "@systole/fabric";
 import { Host, newId } from "../host/host.ts";
 import type { HostOrders } from "../host/main.ts";
-import { bundledFile, childEnvironment, spawnChild } from "./child.ts";
+import { bundledFile, type Child, childEnvironment, spawnChild } from "./child.ts";
 import FLAG_SETS from "./host-flags.json" with { type: "json" };
 
 export interface LaunchedHost {
@@ -24,11 +24,15 @@ export function hostFlags(crowd: number): readonly string[] {
   return FLAG_SETS[flagSetFor(crowd)];
 }
 
+export function spawnHost(orders: HostOrders, crowd: number, env: NodeJS.ProcessEnv): Child {
+  return spawnChild([...hostFlags(crowd), bundledFile("host.cjs"), flagSetFor(crowd)], orders, "ignore", env);
+}
+
 export function processLauncher(address: NatsAddress, mayUseTls: boolean): Launcher {
-  const [script, env] = [bundledFile("host.cjs"), childEnvironment(mayUseTls)];
+  const env = childEnvironment(mayUseTls);
   return (run, name, crowd) => {
     const orders: HostOrders = { address, id: newId(), name, run };
-    const child = spawnChild([...hostFlags(crowd), script, flagSetFor(crowd)], orders, "ignore", env);
+    const child = spawnHost(orders, crowd, env);
     return { id: orders.id, pid: child.process.pid, ended: child.ended, kill: () => child.process.kill("SIGKILL") };
   };
 }
