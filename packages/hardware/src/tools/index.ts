@@ -1,1 +1,2 @@
+export * from "./execute.ts";
 export * from "./tools.ts";

@@ -1,52 +1,27 @@
-import { spawn } from "node:child_process";
+import { createHash } from "node:crypto";
 import { mkdir, mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
+import { promisify } from "node:util";
+import { gunzip, gzip } from "node:zlib";
 import { cacheKey, withCached } from "@systole/cache";
-import { InputError } from "@systole/rns";
+import { type Execution, execute, TOOLS, type ToolCommand, type ToolName } from "./execute.ts";
 
 export type Files = Readonly<Record<string, string>>;
 
 /** Tools run in turn in a folder of their own. */
-export interface ToolJob<Result> {
-  readonly files: Files;
-  readonly commands: readonly (readonly [tool: "yosys" | "sta", ...args: string[]])[];
+export interface ToolJob<Result> extends Pick<Execution, "subject" | "onLine"> {
+  readonly files: Readonly<Record<string, string | Uint8Array>>;
+  readonly commands: readonly ToolCommand[];
+  /** Plain names of files that they write, which `read` then gets. */
+  readonly keep?: readonly string[];
   /** Reads what they printed, and throws if a figure is missing. */
-  readonly read: (output: string) => Result;
+  readonly read: (output: string, kept: Readonly<Record<string, Buffer>>) => Result;
 }
 
-const PACKAGES = { yosys: "yosys", sta: "opensta" } as const;
+const OUTPUT = "printed.txt";
 
-function execute(
-  [tool, ...args]: ToolJob<unknown>["commands"][number],
-  cwd: string,
-  signal: AbortSignal | undefined,
-): Promise<string> {
-  return new Promise((resolve, reject) => {
-    // Yosys starts ABC, so an interrupt goes to a process group of their own, and their scratch files to `cwd`.
-    const env = { ...process.env, TMPDIR: cwd };
-    const child = spawn(tool, args, { cwd, env, detached: true, stdio: ["ignore", "pipe", "pipe"] });
-    let output = "";
-    for (const stream of [child.stdout, child.stderr]) stream.on("data", (data) => (output += data));
-    const stop = (): void => {
-      if (child.pid && child.exitCode === null) process.kill(-child.pid, "SIGKILL");
-    };
-    signal?.addEventListener("abort", stop);
-    child.on("error", () =>
-      reject(new InputError(`Cannot run ${tool}; install it (on Debian: apt-get install ${PACKAGES[tool]}).`)),
-    );
-    child.on("close", (status, killer) => {
-      signal?.removeEventListener("abort", stop);
-      const complaint = /^.*\berror:.*$/im.exec(output)?.[0].trim().slice(0, 300);
-      if (signal?.aborted) reject(signal.reason);
-      else if (status === 0 && !complaint) resolve(output);
-      else
-        reject(new InputError(`${tool} failed on this library: ${complaint ?? `it ended with ${killer ?? status}`}`));
-    });
-  });
-}
-
-/** Runs Yosys and OpenSTA, and keeps what they print by a hash of all that they were given. */
+/** Runs outside tools, and keeps what they make by a hash of all that they were given. */
 export class Tools {
   /** Such as "Yosys 0.23 and OpenSTA 2.0.17". */
   readonly versions: string;
@@ -59,41 +34,60 @@ export class Tools {
     this.signal = signal;
   }
 
-  static async find(signal?: AbortSignal): Promise<Tools> {
-    const yosys = await execute(["yosys", "-V"], tmpdir(), signal);
-    const sta = await execute(["sta", "-version"], tmpdir(), signal);
-    return new Tools(`${yosys.split(" (")[0].trim()} and OpenSTA ${sta.trim()}`, signal);
+  /** Fails with a hint on how to install the first that is missing. */
+  static async find(signal?: AbortSignal, names: readonly ToolName[] = ["yosys", "sta"]): Promise<Tools> {
+    const found: string[] = [];
+    for (const name of names) {
+      const { title, version } = TOOLS[name];
+      const printed = await execute([name, version], { cwd: tmpdir(), signal, subject: version });
+      found.push(`${title} ${/\d+\.\d[\w.+-]*/.exec(printed)?.[0] ?? printed.split("\n")[0].trim()}`);
+    }
+    const last = found.pop() ?? "";
+    return new Tools(found.length > 0 ? `${found.join(", ")} and ${last}` : last, signal);
   }
 
-  async run<Result>({ files, commands, read }: ToolJob<Result>): Promise<Result> {
+  run<Result>(job: ToolJob<Result>): Promise<Result> {
     this.signal?.throwIfAborted();
+    const { files, commands, keep = [], read } = job;
+    const hashes = Object.entries(files).map(([path, data]) => [path, createHash("sha256").update(data).digest("hex")]);
+    const readEntry = async (entry: string): Promise<Result> => {
+      const kept: Record<string, Buffer> = {};
+      for (const name of keep) kept[name] = await promisify(gunzip)(await readFile(join(entry, `${name}.gz`)));
+      return read(await readFile(join(entry, OUTPUT), "utf8"), kept);
+    };
+    let fresh: Result;
     return withCached(
-      `synthesis/${cacheKey(this.versions, files, commands)}`,
-      async (folder) => {
-        const output = await this.inFolder(files, commands);
-        // Output that lacks a figure is not kept.
-        read(output);
-        await writeFile(join(folder, "output"), output);
+      `tools/${cacheKey(this.versions, hashes, commands, keep)}`,
+      async (entry) => {
+        await this.fill(entry, job);
+        // Read here, so that output without its figures is never kept.
+        fresh = await readEntry(entry);
       },
-      async (folder, wasCached) => {
-        if (wasCached) this.cached++;
-        return read(await readFile(join(folder, "output"), "utf8"));
+      (entry, wasCached) => {
+        if (!wasCached) return fresh;
+        this.cached++;
+        return readEntry(entry);
       },
     );
   }
 
-  private async inFolder(files: Files, commands: ToolJob<unknown>["commands"]): Promise<string> {
-    const folder = await mkdtemp(join(tmpdir(), "systole-synthesis-"));
+  private async fill(entry: string, { files, commands, keep = [], subject, onLine }: ToolJob<unknown>): Promise<void> {
+    const cwd = await mkdtemp(join(tmpdir(), "systole-synthesis-"));
     try {
-      for (const [path, text] of Object.entries(files)) {
-        await mkdir(dirname(join(folder, path)), { recursive: true });
-        await writeFile(join(folder, path), text);
+      for (const [path, data] of Object.entries(files)) {
+        await mkdir(dirname(join(cwd, path)), { recursive: true });
+        await writeFile(join(cwd, path), data);
       }
       let output = "";
-      for (const command of commands) output += await execute(command, folder, this.signal);
-      return output;
+      for (const command of commands) output += await execute(command, { cwd, signal: this.signal, subject, onLine });
+      await writeFile(join(entry, OUTPUT), output);
+      for (const name of keep)
+        await writeFile(
+          join(entry, `${name}.gz`),
+          await promisify(gzip)(await readFile(join(cwd, name)), { level: 1 }),
+        );
     } finally {
-      await rm(folder, { recursive: true, force: true, maxRetries: 3 });
+      await rm(cwd, { recursive: true, force: true, maxRetries: 3 });
     }
   }
 }
