@@ -3,7 +3,15 @@ import * as api from "../dist/index.js";
 import { descendantsOf, expectGone } from "./support/processes.ts";
 
 test("the API is these functions", () => {
-  expect(Object.keys(api).sort()).toEqual(["estimate", "explore", "openCluster", "plan", "stress", "sweep"]);
+  expect(Object.keys(api).sort()).toEqual([
+    "coreDriver",
+    "estimate",
+    "explore",
+    "openCluster",
+    "plan",
+    "stress",
+    "sweep",
+  ]);
   expect(api.plan({ bits: 1024 })).toMatchObject({ channels: 68, rows: 17, proven: true });
   expect(() => api.plan({ bitz: 1 })).toThrow(/no option bitz/);
   for (const options of [undefined, null, 1024]) expect(() => api.plan(options)).toThrow(/not an object/);

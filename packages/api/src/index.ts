@@ -5,6 +5,7 @@ import { CallQueue } from "./call-queue.ts";
 import type { Cluster, ClusterOptions, MachineOptions, MachinePlan } from "./public-types.ts";
 import { inScriptWords, knownOptions, loadFiles, nameOf, rethrow } from "./request.ts";
 
+export { coreDriver } from "./core.ts";
 export type * from "./public-types.ts";
 export { estimate, explore, stress, sweep } from "./study.ts";
 

@@ -58,3 +58,27 @@ export interface Cluster {
   /** Stops the hosts and the broker. Calls still in flight are rejected. */
   close(): Promise<void>;
 }
+
+/** The flags of `export verilog` that shape a clocked core. Its manifest has them as `options`. */
+export type CoreOptions = Omit<typeof shapes.estimateOptions, "count">;
+
+/** One operation on a clocked core. */
+export interface CoreOperation {
+  /** The packet for `s_operands`. */
+  readonly operands: readonly bigint[];
+  /** From the last of those words until the result is ready. */
+  readonly cycles: number;
+  readonly resultWords: number;
+  /** The answer in a packet from `m_results`: a number, or a list for a formula or a point. */
+  read(words: readonly bigint[]): bigint | readonly bigint[];
+}
+
+/** The words on a clocked core's ports. A modulus that is left out is the one in the options. */
+export interface CoreDriver {
+  /** The width of each port's `tdata`. */
+  readonly portBits: { readonly constants: number; readonly operands: number; readonly results: number };
+  /** The packet for `s_constants`. */
+  constants(modulus?: bigint): readonly bigint[];
+  /** For `mul`, A and B; for `pow`, the base and the exponent; a formula's inputs; for `ecmul`, K and the point. */
+  operation(operands: readonly bigint[], modulus?: bigint): CoreOperation;
+}

@@ -105,6 +105,14 @@ export interface Workload<
   /** Whether it is the operation for which papers quote bits a second, on a machine of this size. */
   fullSize?(item: Case, bits: number): boolean;
   recipe(item: Case, bench: Bench<Options>): Recipe<Case, Part>;
+  /** Set if a clocked core plays it: a case's operands as a list of numbers. */
+  readonly operands?: {
+    /** In their order: "the base and the exponent". */
+    readonly names: string;
+    of(item: Case): readonly bigint[];
+    /** A case of the same kind with these operands, and this modulus. It refuses bad ones. */
+    with(item: Case, operands: readonly bigint[], m: bigint): Case;
+  };
   /** The answer, from the program's outputs. By default, they are it. */
   answer?(outputs: readonly bigint[], item: Case): Answer;
   /** The right answer, by arithmetic that shares nothing with the emulated blocks. */

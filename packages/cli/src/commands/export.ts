@@ -1,62 +1,102 @@
 import { join } from "node:path";
-import { type ExportRequest, exportMachine, exportSettings } from "@systole/hardware/export";
-import { values } from "@systole/options";
-import { printable } from "@systole/options/text";
+import {
+  type Exported,
+  type ExportRequest,
+  exportMachine,
+  exportSettings,
+  unheededSettings,
+} from "@systole/hardware/export";
+import { flagFor, isChosen, values } from "@systole/options";
+import { percent, plural, printable } from "@systole/options/text";
 import { InputError } from "@systole/rns";
-import { MACHINE_GROUPS } from "@systole/runner";
+import { MACHINE_GROUPS, OPTIONS, type Settings } from "@systole/runner";
+import { ANY_POWER } from "@systole/workloads";
 import type { Command } from "commander";
 import { readFlag, settingsOf, stressOf } from "../config.ts";
+import {
+  addCaseFlags,
+  addCoreFlags,
+  addFolderFlags,
+  CORE_CASES,
+  CORE_FLAGS,
+  EXPONENT_BITS,
+  folderOf,
+  MAX_COUNT,
+  noteUnheeded,
+  plannedCore,
+} from "../core-request.ts";
 import { EXIT } from "../exit-status.ts";
 import { addCommonFlags, addExamples, addSettingFlags } from "../flags.ts";
-import { action } from "../invocation.ts";
+import { action, type Invocation } from "../invocation.ts";
 import { describeProgress } from "../terminal/progress.ts";
 
-const MAX_COUNT = 10_000;
-// Every step of every case is written out, so these are far below the defaults of stress.
-const EXPONENT_BITS = 8;
+type Kind = ExportRequest["kind"];
+
 const DEFAULTS = {
-  verilog: { op: "pow", count: 4 },
-  rom: { op: "pow", count: 1 },
-  vectors: { op: "mul", count: 16 },
+  verilog: { op: "pow", count: CORE_CASES, operations: "mul or pow, and for a clocked core formula or ecmul" },
+  rom: { op: "pow", count: 1, operations: "" },
+  vectors: { op: "mul", count: 16, operations: "mul or pow" },
 } as const;
 
-function addKind(parent: Command, kind: ExportRequest["kind"], description: string, ...examples: string[]): void {
+async function exportUnclocked(invocation: Invocation, kind: Kind, settings: Settings): Promise<Exported> {
+  const { flags } = invocation;
   const defaults = DEFAULTS[kind];
-  const command = parent
-    .command(kind)
-    .description(description)
-    .option("--mod <M>", "the modulus, at least 1")
-    .option("--out <dir>", "the folder to write into; files of your own there are never replaced");
-  if (kind !== "rom") {
-    command
-      .option("--op <name>", `mul or pow (default: ${defaults.op})`)
-      .option("--count <n>", `operations to record (default: ${defaults.count})`)
-      .option("--exponent-bits <n>", `the length of each exponent (default: ${EXPONENT_BITS})`)
-      .option("--seed <seed>", "chooses the operands (default: 1)");
+  const missing = new InputError("There is no modulus; add --mod M.");
+  for (const name of kind === "verilog" ? CORE_FLAGS : []) {
+    const option = OPTIONS[name];
+    if (option ? isChosen(option, flags.values[name]) : flags.values[name] !== undefined)
+      throw new InputError(
+        `${option ? flagFor(name, option) : flags.nameOf(name)} is for a clocked core; add --pipeline N.`,
+      );
   }
+  if (flags.values.mod === undefined) throw missing;
+  const out = folderOf(flags);
+  const op = readFlag(flags, "op", values.choice(["mul", "pow"])) ?? defaults.op;
+  const count = readFlag(flags, "count", values.whole(1, MAX_COUNT)) ?? defaults.count;
+  const given = { exponentBits: EXPONENT_BITS, ...flags.values, op, count };
+  const { modulus, ...stress } = await stressOf({ ...flags, values: given }, settings);
+  if (modulus === undefined) throw missing;
+  const notes = unheededSettings(kind, settings);
+  return invocation.withSession(exportSettings(settings), async (session) => {
+    const exported = await exportMachine(session, {
+      kind,
+      out,
+      stress: { ...stress, op, modulus },
+      onProgress: (progress) => invocation.status.show(describeProgress(progress, count)),
+    });
+    const { description } = session.machineFor({ ...ANY_POWER, op, m: modulus });
+    noteUnheeded(invocation, op, [...notes, ...description.notes]);
+    return exported;
+  });
+}
+
+async function exportClocked(invocation: Invocation, settings: Settings): Promise<Exported> {
+  const out = folderOf(invocation.flags);
+  const planned = await plannedCore(invocation, settings);
+  const { exportCore } = await import("@systole/hardware/core");
+  const { count } = planned.stress;
+  return invocation.withSession({ ...settings, transport: "memory", hosts: 1 }, (session) =>
+    exportCore(session, planned, out, (done) =>
+      invocation.status.show(`${percent(done / count)} of the testbench's ${plural(count, "case")}`),
+    ),
+  );
+}
+
+function addKind(parent: Command, kind: Kind, description: string, ...examples: string[]): void {
+  const { op, count, operations } = DEFAULTS[kind];
+  const command = addFolderFlags(parent.command(kind).description(description));
+  if (kind !== "rom") addCaseFlags(command, `${operations} (default: ${op})`, count);
+  if (kind === "verilog") addCoreFlags(command);
   addExamples(addCommonFlags(addSettingFlags(command, MACHINE_GROUPS)), ...examples);
   action(command, async (invocation) => {
-    const { flags } = invocation;
-    const missing = new InputError("There is no modulus; add --mod M.");
-    if (flags.values.mod === undefined) throw missing;
-    const out = readFlag(flags, "out", values.text);
-    if (out === undefined) throw new InputError("There is no folder to write into; add --out DIR.");
-    if (out === "-") values.refuse(flags.nameOf("out"), out, "an export is several files, so name a folder");
-    const op = readFlag(flags, "op", values.choice(["mul", "pow"])) ?? defaults.op;
-    const count = readFlag(flags, "count", values.whole(1, MAX_COUNT)) ?? defaults.count;
-    const settings = exportSettings(await settingsOf(flags));
-    const given = { exponentBits: EXPONENT_BITS, ...flags.values, op, count };
-    const { modulus, ...stress } = await stressOf({ ...flags, values: given }, settings);
-    if (modulus === undefined) throw missing;
-    const { files, manifestName, results } = await invocation.withSession(settings, (session) =>
-      exportMachine(session, {
-        kind,
-        out,
-        stress: { ...stress, op, modulus },
-        onProgress: (progress) => invocation.status.show(describeProgress(progress, count)),
-      }),
+    const settings = await settingsOf(invocation.flags);
+    const isClocked = kind === "verilog" && ["pipeline", "device"].some((name) => invocation.flags.values[name]);
+    const { files, manifestName, results } = await (isClocked
+      ? exportClocked(invocation, settings)
+      : exportUnclocked(invocation, kind, settings));
+    process.stdout.write(
+      `Wrote ${files} files; ${printable(join(folderOf(invocation.flags), manifestName))} lists them.\n`,
     );
-    process.stdout.write(`Wrote ${files} files; ${printable(join(out, manifestName))} lists them.\n`);
     const wrong = results.filter((result) => !result.ok);
     if (wrong.length === 0) return EXIT.ok;
     invocation.notify(
@@ -73,7 +113,8 @@ export function addExport(program: Command): void {
   addKind(
     command,
     "verilog",
-    "the Sum-of-Residues chain as RTL, with a self-checking testbench",
+    "a clocked core with --pipeline, or else the combinational chain, with a self-checking testbench",
+    "export verilog --arch cox-rower --bits 2048 --rowers 11 --pipeline 6 --prefix rsa --out core",
     "export verilog --mod 0xffffffffffffffc5 --out multiplier",
     "export verilog --mod 37627 --preset kong-64 --out kong",
   );

@@ -1,2 +1,3 @@
 export * from "./export.ts";
+export * from "./unheeded.ts";
 export * from "./verilog.ts";

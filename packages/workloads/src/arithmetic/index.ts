@@ -36,6 +36,18 @@ function reader(
   };
 }
 
+function operands(first: string, second: string): NonNullable<Workload<ArithmeticCase>["operands"]> {
+  return {
+    names: `${first} and ${second}`,
+    of: ({ a, b }) => [a, b],
+    with(item, given, m) {
+      if (given.length !== 2) throw new InputError(`${item.op} takes 2 operands; give ${first} and ${second}.`);
+      const names = { a: "The first operand", b: "The second operand", m: "The modulus" };
+      return checkCase({ ...item, a: given[0], b: given[1], m }, (field) => names[field]);
+    },
+  };
+}
+
 const reduced = (cases: readonly ArithmeticCase[], field: "a" | "b"): bigint[] =>
   cases.map((item) => mod(item[field], item.m));
 
@@ -54,6 +66,7 @@ export const MUL: Workload<ArithmeticCase, typeof OPTIONS, never> = {
     read: reader("mul", "B"),
   },
   seeded: (request) => seededArithmetic("mul", request),
+  operands: operands("A", "B"),
   recipe: () => ({
     needs: {},
     mixesModuli: true,
@@ -80,6 +93,7 @@ export const POW: Workload<ArithmeticCase, typeof OPTIONS, never> = {
     read: reader("pow", "The exponent E"),
   },
   seeded: (request) => seededArithmetic("pow", request),
+  operands: operands("the base", "the exponent"),
   length: ({ b }) => bitLength(b),
   // A private exponent is a few bits shorter than its modulus.
   fullSize: ({ b }, bits) => Math.abs(bitLength(b) - bits) <= bits / 16,

@@ -1,5 +1,5 @@
 import { oneOf, optional, parseInteger, type Reader, text } from "@systole/options";
-import { hex, mod } from "@systole/rns";
+import { hex, InputError, mod } from "@systole/rns";
 import { compiledRecipe, costFigures, costOf, describeCost, type ProgramCost } from "../compiler/recipe.ts";
 import { LAZY_OPTION, Variants } from "../compiler/variants.ts";
 import type { Workload, WorkloadCommand } from "../workload.ts";
@@ -73,6 +73,15 @@ export const ECMUL: Workload<EcmulCase, typeof OPTIONS, EcmulRecord> = {
   modulus: ({ curve }) => CURVES[curve].p,
   seeded: ({ curve, count, seed, lazy }) => randomMultiples(CURVES[curve], count, seed, lazy),
   published: readEcmul,
+  operands: {
+    names: "the scalar, and then the point's coordinates",
+    of: ({ k, point }) => [k, ...point],
+    with(item, [k, ...point], m) {
+      if (m !== item.m) throw new InputError(`The curve ${item.curve.name} has a modulus of its own; give none.`);
+      if (k === undefined) throw new InputError("There is no scalar; give it, and then the point's coordinates.");
+      return ecmulCase({ ...item, k, point }, (field) => (field === "k" ? "The scalar" : "The point"));
+    },
+  },
   kind: ({ curve, lazy }) => `${curve.name} ${lazy}`,
   recipe({ curve, lazy }, { proves }) {
     const variants = ladders.get(curve) ?? new Variants(curve.p, (fp) => traceLadder(fp, curve));

@@ -4,7 +4,7 @@ import { bitLength, hex, InputError, invariant, mod, Random } from "@systole/rns
 import { MAX_OPERAND_BITS } from "../arithmetic/cases.ts";
 import { compiledRecipe, costFigures, costOf, describeCost, type ProgramCost } from "../compiler/recipe.ts";
 import { LAZY_OPTION } from "../compiler/variants.ts";
-import { MODULUS_OPTION, seededModulus } from "../seeding.ts";
+import { checkModulus, MODULUS_OPTION, seededModulus } from "../seeding.ts";
 import type { Workload, WorkloadCase, WorkloadCommand } from "../workload.ts";
 import { evaluate, type Formula, integersMod, readFormula } from "./formula.ts";
 import { compilerOf, type FormulaCompiler } from "./lower.ts";
@@ -103,6 +103,19 @@ export const FORMULA: Workload<FormulaCase, typeof OPTIONS, FormulaRecord> = {
     }
   },
   required: ["formula"],
+  operands: {
+    names: "the formula's inputs",
+    of: ({ inputs }) => inputs,
+    with(item, given, m) {
+      const { name, inputs } = item.compiler.formula;
+      if (given.length !== inputs)
+        throw new InputError(
+          `${name} takes ${plural(inputs, "input")}, but got ${given.length}; give a number for each.`,
+        );
+      checkModulus(m, "The modulus");
+      return { ...item, m, inputs: given.map((input) => mod(input, m)) };
+    },
+  },
   kind: ({ compiler, m, lazy }) => `${compiler.number} ${hex(m)} ${lazy}`,
   recipe(item, { proves, estimate }) {
     const { compiler, m, lazy } = item;
