@@ -1,10 +1,6 @@
 import { InputError } from "@systole/rns";
-import type { Session } from "@systole/runner";
+import { type Session, WrongResultError } from "@systole/runner";
 import { type ArithmeticCase, checkCase } from "@systole/workloads";
-
-class WrongResultError extends Error {
-  override readonly name = "WrongResultError";
-}
 
 interface Call {
   readonly item: ArithmeticCase;

@@ -23,6 +23,7 @@ export { findNatsServer, NoBroker } from "./launch/nats-server.ts";
 export { processorsHere, totalCores } from "./launch/processors.ts";
 export { prepareKernel } from "./native/prepare.ts";
 export * from "./open.ts";
+export * from "./own-block/block-rtl.ts";
 export { PROTOCOL_VERSION, subjects } from "./protocol.ts";
 export * from "./step-plan.ts";
 export { isHost, type Listen, parseListen } from "./worker/endpoint.ts";

@@ -4,6 +4,7 @@ export * from "./operations.ts";
 export { cycleOf, linkCostOf } from "./options.ts";
 export * from "./plan.ts";
 export { FEEDBACKS } from "./sor/options.ts";
+export * from "./sor/own-block.ts";
 export * from "./sor/search.ts";
 export * from "./sor/timing-document.ts";
 export * from "./sor/timing-profile.ts";

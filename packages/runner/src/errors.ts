@@ -9,6 +9,11 @@ export class Interrupted extends Error {
   }
 }
 
+/** The design is at fault, not the cluster or the request. The CLI exits with 1. */
+export class WrongResultError extends Error {
+  override readonly name = "WrongResultError";
+}
+
 export function statusOf(failure: Error | undefined): RunRecord["status"] {
   if (!failure) return "complete";
   return failure instanceof Interrupted ? "interrupted" : "failed";

@@ -1,0 +1,2 @@
+export * from "./compile.ts";
+export * from "./export-block.ts";
