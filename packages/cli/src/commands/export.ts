@@ -29,6 +29,7 @@ import { EXIT } from "../exit-status.ts";
 import { addCommonFlags, addExamples, addSettingFlags } from "../flags.ts";
 import { action, type Invocation } from "../invocation.ts";
 import { describeProgress } from "../terminal/progress.ts";
+import { addExportBlock } from "./export-block.ts";
 
 type Kind = ExportRequest["kind"];
 
@@ -125,4 +126,5 @@ export function addExport(program: Command): void {
     "operands and the expected value of every link",
     "export vectors --mod 37627 --op pow --count 2 --out golden",
   );
+  addExportBlock(command);
 }
