@@ -9,7 +9,12 @@ RUN mkdir -p /var/lib/systole && chown 1000:1000 /var/lib/systole
 USER 1000:1000
 ENTRYPOINT ["sh", "/opt/systole/broker.sh"]
 
+FROM ${NATS_IMAGE} AS server
+RUN cp "$(command -v nats-server)" /systole-nats-server
+
 FROM ${NODE_IMAGE} AS runtime
+# For systole worker. It is linked statically, so it runs on any base.
+COPY --from=server /systole-nats-server /usr/local/bin/nats-server
 RUN mkdir -p /opt/systole /var/lib/systole \
   && chown 1000:1000 /var/lib/systole \
   && echo '{ "type": "module" }' > /opt/systole/package.json \

@@ -19,13 +19,36 @@ x-systole: &systole
   tmpfs: ["/tmp:mode=1777"]
   volumes: ["cluster:/var/lib/systole:ro"]
 
+x-broker: &broker
+  <<: *confined
+  build:
+    context: .
+    target: broker
+    args: *images
+
+x-worker-volume: &worker-volume
+  profiles: [workers]
+  volumes: ["workers:/var/lib/systole:ro"]
+
+x-worker: &worker
+  <<: [*worker-volume, *systole]
+  command:
+    - worker
+    - --config=/var/lib/systole/workers.json
+    - --listen=0.0.0.0:4222
+    - --hosts=${SYSTOLE_WORKER_HOSTS:-1}
+    - --health-file=/tmp/healthy
+  restart: on-failure
+  depends_on:
+    workers-token: { condition: service_completed_successfully }
+  healthcheck:
+    test: [CMD, rm, /tmp/healthy]
+    interval: ${SYSTOLE_HEALTH_INTERVAL:-5s}
+    start_period: 2m
+
 services:
   nats:
-    <<: *confined
-    build:
-      context: .
-      target: broker
-      args: *images
+    <<: *broker
     restart: on-failure
     ports: ["127.0.0.1:${SYSTOLE_NATS_PORT:-}:4222"]
     volumes: ["cluster:/var/lib/systole"]
@@ -73,5 +96,28 @@ services:
       test: [CMD, node, -e, "fetch('http://127.0.0.1:8420').then(({ ok }) => process.exit(ok ? 0 : 1))"]
       interval: 15s
 
+  # docker compose --profile workers up workers-workload: a broker in each container, joined by routes.
+  workers-token:
+    <<: *broker
+    profiles: [workers]
+    command: [workers]
+    volumes: ["workers:/var/lib/systole"]
+
+  first-worker:
+    <<: *worker
+
+  worker:
+    <<: *worker
+    deploy:
+      replicas: 2
+
+  workers-workload:
+    <<: [*worker-volume, *systole]
+    command: [stress, --config, /var/lib/systole/workers.json, --bits, "${SYSTOLE_BITS:-128}"]
+    depends_on:
+      first-worker: { condition: service_healthy }
+      worker: { condition: service_healthy }
+
 volumes:
   cluster: {}
+  workers: {}

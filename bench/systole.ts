@@ -44,16 +44,16 @@ export async function systole(
   args: string | readonly string[],
   sampleEveryMs = 0,
   env = process.env,
+  via: readonly string[] = [],
 ): Promise<Measured> {
   const startMs = performance.now();
-  const child = spawn(
+  const [file, ...words] = [
+    ...via,
     process.execPath,
-    ["dist/cli.js", ...(typeof args === "string" ? args.split(" ") : args), "--json"],
-    {
-      stdio: ["ignore", "pipe", "pipe"],
-      env,
-    },
-  );
+    "dist/cli.js",
+    ...(typeof args === "string" ? args.split(" ") : args),
+  ];
+  const child = spawn(file, [...words, "--json"], { stdio: ["ignore", "pipe", "pipe"], env });
   const chunks: Buffer[] = [];
   child.stdout.on("data", (chunk: Buffer) => chunks.push(chunk));
   // Advice for users would break up the table, so it is shown only with a failure.

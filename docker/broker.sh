@@ -1,11 +1,19 @@
 #!/bin/sh
 # Starts nats-server behind a token. The first start generates it, in a volume that the other services read.
+# With the argument "workers", it only writes the config of the workers profile.
 set -eu
 umask 077
 cd /var/lib/systole
 
 [ -s token ] || od -An -N24 -tx1 /dev/urandom | tr -d ' \n' >token
 token=$(cat token)
+
+# Every worker gets the same config. The first finds its own address in "join", and starts the cluster.
+if [ "${1-}" = workers ]; then
+  url="nats://$token@first-worker:4222"
+  echo "{ \"format\": 1, \"join\": \"$url\", \"nats\": \"$url\", \"attach\": true }" >workers.new
+  exec mv workers.new workers.json
+fi
 
 # A host that waits for a processor is slow, not gone, so the limits are generous.
 cat >nats.conf <<END

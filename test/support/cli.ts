@@ -8,12 +8,19 @@ import { onTestFinished } from "vitest";
 export const root = fileURLToPath(new URL("../..", import.meta.url));
 export const CLI = join(root, "dist/cli.js");
 
+interface StartOptions {
+  input?: string | Uint8Array;
+  env?: object;
+  cwd?: string;
+  cli?: string;
+  /** A command that runs Node in its own place, such as nsenter. */
+  via?: string[];
+}
+
 /** Starts the built CLI. `args` is a list, or a string without quoted spaces. It is killed when the test ends. */
-export function start(
-  args,
-  { input, env, cwd, cli = CLI }: { input?: string | Uint8Array; env?: object; cwd?: string; cli?: string } = {},
-) {
-  const child = spawn(process.execPath, [cli, ...(Array.isArray(args) ? args : args.split(" "))], {
+export function start(args, { input, env, cwd, cli = CLI, via = [] }: StartOptions = {}) {
+  const [file, ...words] = [...via, process.execPath, cli, ...(Array.isArray(args) ? args : args.split(" "))];
+  const child = spawn(file, words, {
     cwd,
     env: { ...process.env, ...env },
   });

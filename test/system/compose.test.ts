@@ -34,17 +34,23 @@ function freshClone() {
   return folder;
 }
 
-test("compose.yaml in a fresh clone: verified work, the dashboard, scaling, and a killed container", async () => {
-  const project = `systole-clone-${process.pid}`;
-  const port = await freePort();
-  const options = { cwd: freshClone(), env: { ...process.env, SYSTOLE_DASHBOARD_PORT: `${port}` } };
+/** Compose for one project. Its containers, volumes and images go when the test ends. */
+async function composeFor(project: string, options: object, ...flags: string[]) {
   const [file, ...prefix] = await docker("compose", "version").then(
-    () => ["docker", "compose", "-p", project],
-    () => ["docker-compose", "-p", project],
+    () => ["docker", "compose", "-p", project, ...flags],
+    () => ["docker-compose", "-p", project, ...flags],
   );
   if (process.env.SYSTOLE_TEST_COMPOSE === "v2") expect(file).toBe("docker");
   const compose = async (args) => (await run(file, [...prefix, ...args.split(" ")], options)).stdout;
   onTestFinished(() => compose("down --volumes --remove-orphans --rmi local"));
+  return { compose, file, prefix };
+}
+
+test("compose.yaml in a fresh clone: verified work, the dashboard, scaling, and a killed container", async () => {
+  const project = `systole-clone-${process.pid}`;
+  const port = await freePort();
+  const options = { cwd: freshClone(), env: { ...process.env, SYSTOLE_DASHBOARD_PORT: `${port}` } };
+  const { compose, file, prefix } = await composeFor(project, options);
 
   await compose("up --detach");
   const report = await compose("logs workload");
@@ -91,6 +97,28 @@ test("compose.yaml in a fresh clone: verified work, the dashboard, scaling, and 
   const stopped = (await containers(project)).filter(({ Id }) => Id !== blocks[0].Id);
   const ends = stopped.map(({ Name, State }) => [Name, State.ExitCode]);
   expect(ends.filter(([, status]) => ![0, 1, 143].includes(status))).toEqual([]);
+});
+
+test("the workers profile gives each column of the array a container with a broker of its own", async () => {
+  const project = `systole-workers-${process.pid}`;
+  const options = { cwd: join(root, "dist"), env: { ...process.env, SYSTOLE_BUILD_TARGET: "prebuilt" } };
+  const { compose } = await composeFor(project, options, "--profile", "workers");
+
+  await compose("up workers-workload");
+  expect(await compose("logs workers-workload")).toContain("64 of 64 right");
+  const work = "stress --bits 128 --op mul --hosts 3 --json --config /var/lib/systole/workers.json";
+  const { checked, wrong, cluster, traffic } = JSON.parse(
+    await compose(`run --rm -T --no-deps workers-workload ${work}`),
+  );
+  expect([checked, wrong, cluster.computers]).toEqual([64, 0, 3]);
+  // Three results go to two other containers each: a header of 40 bytes, and 4 channels of 64 lanes.
+  expect(traffic.crossingBytes).toBe(3 * 2 * (40 + 4 * 64 * 4));
+
+  const token = await compose("exec -T first-worker cat /var/lib/systole/token");
+  expect(JSON.stringify(await containers(project)) + (await compose("logs"))).not.toContain(token);
+  expect(await containers(project, "nats")).toEqual([]);
+  await compose("stop");
+  expect((await containers(project)).map(({ State }) => State.ExitCode)).toEqual([0, 0, 0, 0, 0]);
 });
 
 test("systole up and down from an installed package", async () => {
