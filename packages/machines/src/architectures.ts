@@ -1,6 +1,7 @@
 import { type Architecture, type MachineDescription, ranked } from "@systole/model";
 import { choice, type Merged, mergeOptions, optional, type ValuesOf, whole } from "@systole/options";
 import { InputError } from "@systole/rns";
+import { CHIP_OPTIONS } from "./chips/options.ts";
 import * as registry from "./registry.ts";
 import { MAX_MODULUS_BITS } from "./sor/search.ts";
 
@@ -49,6 +50,7 @@ const CHOOSING = {
 export const MACHINE_OPTIONS = mergeOptions([
   CHOOSING,
   ...ARCHITECTURES.map(({ options }) => options),
-]) as typeof CHOOSING & Merged<Registered["options"]>;
+  CHIP_OPTIONS,
+]) as typeof CHOOSING & typeof CHIP_OPTIONS & Merged<Registered["options"]>;
 
 export type MachineSettings = ValuesOf<typeof MACHINE_OPTIONS>;

@@ -9,6 +9,7 @@ import {
   type MachineSettings,
   PRESET_NAMES,
 } from "./architectures.ts";
+import { onChips } from "./chips/on-chips.ts";
 
 function findPreset(name: string): Preset & { readonly arch: string } {
   for (const { name: arch, presets = {} } of ARCHITECTURES)
@@ -60,7 +61,8 @@ export function planMachine(given: Partial<MachineSettings>, needs: Needs = {}):
   const architecture = chooseArchitecture(settings);
   const bits = fixedBits(settings) ?? needs.bits;
   if (bits === undefined) throw new InputError("The machine has no size; give --bits N or --preset NAME.");
-  const planned = architecture.plan({ ...settings, ...needs, bits });
+  const whole = architecture.plan({ ...settings, ...needs, bits });
+  const planned = onChips(whole, architecture, settings, (changes) => planMachine({ ...settings, ...changes }, needs));
   const notes = [...unheeded(architecture, settings), ...planned.description.notes];
   const machine: Machine = {
     ...planned,

@@ -57,6 +57,10 @@ export interface Architecture<
   plan(request: MachineRequest<Options>): Machine<Description>;
   /** The values of its options that a search for the best design tries. */
   searched?(bits: number): readonly Partial<ValuesOf<Options>>[];
+  /** Set if its blocks end in a line of like units, which --chips cuts into R·C groups. */
+  line?(description: Description): { readonly units: number; readonly unit: string };
+  /** The values of its options that build it of only so many blocks, or units of its line. */
+  shrunk?(size: { readonly rows: number; readonly columns: number }): Partial<ValuesOf<Options>>;
   /** Its shape, in part of a line. */
   headline(description: Description): string;
   /** What `plan` prints of it. Lines under "Proof" follow the conditions. */

@@ -1,11 +1,13 @@
+import { calendarLength, reserve } from "./chips/port.ts";
 import type { StepShape } from "./program.ts";
 import { TaskOrder } from "./task-order.ts";
-import { CLOSES_STEP, type Delays, OPENS_STEP, PIPELINED, SELF_CONTAINED, type Timetable } from "./timetable.ts";
+import { CLOSES_STEP, type Delays, OPENS_STEP, PIPELINED, PORT, SELF_CONTAINED, type Timetable } from "./timetable.ts";
 
 /**
  * One component's chip time, in picoseconds: when its unit falls free, and when each of its wires
  * does. With registers, there follow the time that it has booked (see `book`), and when each
- * position's registers are ready. It moves only with the stamps on its inputs, never with wall time.
+ * position's registers are ready. A chip's port has a calendar (see `reserve`) in place of its wire.
+ * It moves only with the stamps on its inputs, never with wall time.
  */
 export type Clock = Float64Array;
 
@@ -39,8 +41,9 @@ export class Stamper {
     this.arrivalPs = new Float64Array(table.links.length * this.width);
     this.donePs = new Float64Array(table.stages.length * this.width);
     this.clockStarts = new Int32Array(table.components.length + 1);
-    for (const [i, { ports, channels }] of table.components.entries()) {
-      this.clockStarts[i + 1] = this.clockStarts[i] + 1 + ports + (channels.length > 0 ? 1 + inFlight : 0);
+    for (const [i, { ports, channels, edge, stages }] of table.components.entries()) {
+      const wires = edge ? calendarLength(stages.length * inFlight) : ports;
+      this.clockStarts[i + 1] = this.clockStarts[i] + 1 + wires + (channels.length > 0 ? 1 + inFlight : 0);
     }
     this.clocks = new Float64Array(this.clockStarts[table.components.length]);
     this.slotsLeft = new Int32Array(inFlight);
@@ -78,11 +81,14 @@ export class Stamper {
   runs(from: number, to: number, shape: StepShape, next: StepShape | undefined): number {
     if (shape.slots * this.inFlight === 1) return this.oneValue(from, to, shape);
     let resultPs = 0;
-    for (let run = from; run < to; run++) resultPs = Math.max(resultPs, this.serve(run, shape, next));
+    for (let run = from; run < to; run++) {
+      if (this.table.runFlags[run] & PORT) this.carry(run, shape.slots * this.inFlight);
+      else resultPs = Math.max(resultPs, this.serve(run, shape, next));
+    }
     return resultPs;
   }
 
-  /** What `serve` comes to when there is nothing to choose between. It calls nothing, for speed. */
+  /** What `serve` comes to when there is nothing to choose between. It is written out, for speed. */
   private oneValue(from: number, to: number, shape: StepShape): number {
     const { table, clocks, clockStarts, arrivalPs, donePs, width } = this;
     const { runStages, runComponent, runFlags, stageBefore, inputStarts, inputs, isResult } = table;
@@ -95,6 +101,10 @@ export class Stamper {
       const component = runComponent[run];
       const unit = clockStarts[component];
       const flags = runFlags[run];
+      if (flags & PORT) {
+        this.carry(run, 1);
+        continue;
+      }
       let stage = runStages[run];
       const before = stageBefore[stage];
       let ps = before >= 0 ? donePs[before * width] : flags & OPENS_STEP ? clocks[clockStarts[component + 1] - 1] : 0;
@@ -126,6 +136,29 @@ export class Stamper {
       if (flags & CLOSES_STEP) clocks[clockStarts[component + 1] - 1] = ps;
     }
     return resultPs;
+  }
+
+  /** A port passes on each value of each stage, first come, first served. */
+  private carry(run: number, values: number): void {
+    const { table, tasks, arrivalPs, width, clockStarts, delays } = this;
+    const first = table.runStages[run];
+    const stages = table.runStages[run + 1] - first;
+    const port = table.runComponent[run];
+    tasks.reserve(stages * values);
+    for (let task = 0; task < stages * values; task++) {
+      const input = table.inputs[table.inputStarts[first + (task % stages)]];
+      tasks.readyPs[task] = arrivalPs[input * width + ((task / stages) | 0)];
+    }
+    const order = tasks.sort(stages * values);
+    for (let i = 0; i < stages * values; i++) {
+      const [stage, value] = [first + (order[i] % stages), (order[i] / stages) | 0];
+      const link = table.outputs[table.outputStarts[stage]];
+      const [readyPs, holdPs] = [tasks.readyPs[order[i]], delays.holdPs[link]];
+      const departPs =
+        holdPs > 0 ? reserve(this.clocks, clockStarts[port] + 1, clockStarts[port + 1] - 1, readyPs, holdPs) : readyPs;
+      this.donePs[stage * width + value] = readyPs;
+      arrivalPs[link * width + value] = departPs + delays.serialPs[link] + delays.latencyPs[link];
+    }
   }
 
   /** Sends the outputs of a stage that is done with a value. */

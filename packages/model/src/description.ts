@@ -15,6 +15,10 @@ export interface MachineDescription {
   readonly blocks: number;
   /** Set if fewer blocks are built than `rows` × `columns`, and play those in turn. */
   readonly fold?: { readonly rows: number; readonly columns: number } | undefined;
+  /** The blocks that one copy is built of, the chips that they are cut over, and the copies. Every planned machine has them. */
+  readonly physicalBlocks?: number;
+  readonly chips?: number;
+  readonly copies?: number;
   /** Set if it has a clock: the register stages of a multiply-accumulate, and the length of a cycle. */
   readonly pipeline?: { readonly stages: number; readonly cyclePs: number } | undefined;
   readonly moduli: readonly string[];

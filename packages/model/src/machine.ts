@@ -30,7 +30,18 @@ export interface Machine<Description extends MachineDescription = MachineDescrip
   /** What the verdict calls a group of wires, where the group's own name will not do. */
   readonly wireNames?: Readonly<Record<string, string>> | undefined;
   /** Other designs for the same work, which the verdict compares with for latency and for throughput. */
-  readonly alternatives?: readonly { readonly flag: string; readonly netlist: () => Netlist }[] | undefined;
+  readonly alternatives?: readonly OtherDesign[] | undefined;
+  /** With a technology: flags that bring each chip within a reticle, and the size that it then has. */
+  readonly smaller?: (() => readonly string[]) | undefined;
+}
+
+export interface OtherDesign {
+  readonly flag: string;
+  /** Follows the flag in the verdict, after a comma. */
+  readonly how?: string;
+  /** How many of it would stand in for the machine, if more than one. */
+  readonly copies?: number;
+  readonly netlist: () => Netlist;
 }
 
 /** What a program must know of a machine's reduction, which takes x to x/R mod M. */

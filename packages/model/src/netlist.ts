@@ -39,6 +39,8 @@ export interface Component {
   readonly stages: readonly Stage[];
   /** How many wires it drives. */
   readonly ports: number;
+  /** Set if it is a chip's port. Its stages each pass one link on, and do so in whatever order the values come. */
+  readonly edge?: "out" | "in";
 }
 
 export interface Stage {
@@ -85,6 +87,8 @@ export interface Link {
   readonly fields: readonly Field[];
   /** Null inside a block, where a value costs nothing and is never a message. */
   readonly wire: Wire | null;
+  /** Set if a chip's port writes it: the link whose value it takes to another chip. */
+  readonly carries?: number;
 }
 
 /** The physical connection under a link. Links that share a wire take turns on it. */
@@ -121,6 +125,12 @@ export function intervalOf({ delayPs, intervalPs = delayPs }: Stage): number {
 /** Whether a link's value never leaves `component`, which reads it. */
 export function staysIn({ writer, wire }: Link, component: number): boolean {
   return writer === component && wire === null;
+}
+
+/** The name of the wire under a link. A port's name would not tell its values apart, so they are named after their own wires. */
+export function routeName(links: readonly Link[], id: number): string {
+  const { wire, carries } = links[id];
+  return carries === undefined ? (wire?.name ?? "") : `${links[carries].wire?.name}.crossing`;
 }
 
 export function linkWords(link: Pick<Link, "fields">): number {

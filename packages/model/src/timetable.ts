@@ -10,6 +10,8 @@ export const SELF_CONTAINED = 4;
 export const CONTINUES = 8;
 /** One of its stages lets the unit go before it is done. */
 export const PIPELINED = 16;
+/** It is in a chip's port. */
+export const PORT = 32;
 
 interface Run {
   readonly component: number;
@@ -70,7 +72,7 @@ export class Timetable {
   /** A stage's index in its component. */
   readonly stageIndex: Int32Array;
   readonly stageRun: Int32Array;
-  /** The stage before it in its component's step; -1 for the first. */
+  /** The stage before it in its component's step; -1 for the first, and in a port. */
   readonly stageBefore: Int32Array;
   readonly isResult: Uint8Array;
   readonly overlaps: Uint8Array;
@@ -114,14 +116,14 @@ export class Timetable {
         this.openers.push(ints(components.length).fill(-1));
         lastStage.fill(-1);
       }
-      const { id } = components[component];
+      const { id, edge } = components[component];
       let [alone, pipelined] = [true, false];
       for (const index of stages) {
         const stage = components[component].stages[index];
         const at = this.stages.push(stage) - 1;
         this.stageIndex[at] = index;
         this.stageRun[at] = run;
-        this.stageBefore[at] = lastStage[component];
+        this.stageBefore[at] = edge ? -1 : lastStage[component];
         lastStage[component] = at;
         this.isResult[at] = stage.result ? 1 : 0;
         this.overlaps[at] = stage.overlaps ? 1 : 0;
@@ -145,7 +147,7 @@ export class Timetable {
       }
       this.runComponent[run] = component;
       this.runStages[run + 1] = this.stages.length;
-      this.runFlags[run] = flags | (alone ? SELF_CONTAINED : 0) | (pipelined ? PIPELINED : 0);
+      this.runFlags[run] = flags | (alone ? SELF_CONTAINED : 0) | (pipelined ? PIPELINED : 0) | (edge ? PORT : 0);
       if (alone && flags & OPENS_STEP) this.openers[phase][component] = run;
     }
     this.phaseStarts.push(runs.length);

@@ -6,7 +6,7 @@ const LEAST_FIGURE_WIDTH = 10;
 
 /** A table whose widths are known before its rows, so that each can be printed as it comes. */
 export function sweepTable({ swept, points }: Grid): { readonly header: string; line(row: SweepRow): string } {
-  const interval = points.some(({ settings }) => settings.inFlight > 1);
+  const interval = points.some(({ settings }) => settings.inFlight > 1 || settings.copies > 1);
   const sized = points.some(({ settings }) => settings.tech);
   const titles = [
     "right",
@@ -41,7 +41,7 @@ export function sweepTable({ swept, points }: Grid): { readonly header: string; 
         ...(sized ? [chip.areaMm2 === undefined ? "" : area(chip.areaMm2)] : []),
         count(wall.multiplicationsPerSecond),
       ];
-      const flaws = `${machine.proven ? "" : "  UNPROVEN"}${wrong > 0 ? "  WRONG" : ""}`;
+      const flaws = `${machine.proven ? "" : "  UNPROVEN"}${wrong > 0 ? "  WRONG" : ""}${chip.fitsDie === false ? "  LARGER THAN A RETICLE" : ""}`;
       return layOut(number, labels, figures, chip.verdict.limit + flaws);
     },
   };

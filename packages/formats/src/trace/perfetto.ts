@@ -50,6 +50,7 @@ class PerfettoWriter implements TraceWriter {
   /** By component and position: what went into its registers, and so leads to its next slice. */
   private readonly stored = new Map<string, readonly Anchor[]>();
   private readonly otherData: object;
+  private readonly mostProcesses: number;
   private text = '{"traceEvents":[';
   private events = 0;
   private lastId = 0;
@@ -60,6 +61,7 @@ class PerfettoWriter implements TraceWriter {
     this.netlist = batch.netlist;
     this.stretch = stretch;
     this.homes = homeBlocks(batch.netlist);
+    this.mostProcesses = batch.netlist.blocks.length + (batch.netlist.components.some(({ edge }) => edge) ? 2 : 1);
     this.interleaved = (batch.inFlight ?? 1) > 1;
     this.otherData = { format: TRACE_FORMAT, version: VERSION, caption, stretch };
   }
@@ -132,7 +134,7 @@ class PerfettoWriter implements TraceWriter {
     const { name, cat, startPs, endPs } = slice;
     const [startNs, endNs] = [startPs, endPs].map((ps) => Math.round((ps * this.stretch) / 1000));
     if (startNs === endNs) return undefined;
-    const track = this.freeTrack(component, trackName, cat === "link" ? startNs : Number.POSITIVE_INFINITY);
+    const track = this.freeTrack(component, trackName, startNs);
     const { pid, tid } = track;
     track.freeNs = endNs;
     const args = { ...slice.args, startPs, endPs };
@@ -146,14 +148,14 @@ class PerfettoWriter implements TraceWriter {
     return [anchor];
   }
 
-  /** A unit does one thing at a time, but a wire can have several transfers under way, and gets a track for each. */
+  /** A wire or a pipelined unit can have several values under way, and gets a track for each. */
   private freeTrack(component: number, name: string, startNs: number): Track {
     const tracks = this.tracks.get(`${component} ${name}`) ?? [];
     this.tracks.set(`${component} ${name}`, tracks);
     const free = tracks.find(({ freeNs }) => freeNs <= startNs);
     if (free) return free;
     // Viewers take a thread whose id is a process's for that process's main thread.
-    const track = { pid: this.process(component), tid: this.netlist.blocks.length + 1 + ++this.lastTid, freeNs: 0 };
+    const track = { pid: this.process(component), tid: this.mostProcesses + ++this.lastTid, freeNs: 0 };
     tracks.push(track);
     this.emit({ ph: "M", name: "thread_name", pid: track.pid, tid: track.tid, args: { name } });
     return track;
@@ -161,9 +163,9 @@ class PerfettoWriter implements TraceWriter {
 
   private process(component: number): number {
     const home = this.homes[component];
-    const name = home
-      ? `${this.netlist.ways > 1 ? `array ${home.array}, ` : ""}column ${home.column}`
-      : "in every block of a row";
+    const shared = this.netlist.components[component].edge ? "between chips" : "in every block of a row";
+    const chip = home?.chip === undefined ? "" : `chip ${home.chip}, `;
+    const name = home ? `${chip}${this.netlist.ways > 1 ? `array ${home.array}, ` : ""}column ${home.column}` : shared;
     const known = this.processes.get(name);
     if (known) return known;
     const pid = this.processes.size + 1;

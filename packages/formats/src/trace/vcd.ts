@@ -22,14 +22,16 @@ interface Signal {
   readonly bits: number;
   /** As last written, in binary. */
   value: string;
+  /** For a busy signal: the values in the unit. A pipeline holds several. */
+  held: number;
 }
 
 interface Change {
   readonly ps: number;
   readonly signal: Signal;
   readonly value: string;
-  /** It gives way to a stage that starts at the same moment. */
-  readonly ends?: boolean;
+  /** For a unit's busy signal: 1 as it takes a value, and −1 as one leaves. */
+  readonly taken?: number;
 }
 
 /** Printable ASCII without "$" and "#", which simple readers take for a keyword or a time. */
@@ -73,10 +75,10 @@ class VcdWriter implements TraceWriter {
     if (inFlight > 1) this.counters.push("position");
     const homes = homeBlocks(netlist);
     const scopes = new Map<string, string>();
-    for (const { id, name, stages } of netlist.components) {
+    for (const { id, name, stages, edge } of netlist.components) {
       if (phases.some((phase) => stages.find((stage) => stage.phase === phase)?.inputs.length === 0))
         this.starters.set(id, new Float64Array(inFlight));
-      const home = homes[id]?.name ?? "shared";
+      const home = homes[id]?.name ?? (edge ? "ports" : "shared");
       let body = scopes.get(home) ?? "";
       if (stages.some((stage) => stage.delayPs > 0 || stage.local)) {
         body += this.declare(name === home ? "busy" : `${name}_busy`, 1);
@@ -95,7 +97,7 @@ class VcdWriter implements TraceWriter {
     for (const { component, position, startPs, donePs } of stages.toSorted((a, b) => a.startPs - b.startPs)) {
       const signal = this.busy[component];
       if (donePs > startPs)
-        this.held.push({ ps: startPs, signal, value: "1" }, { ps: donePs, signal, value: "0", ends: true });
+        this.held.push({ ps: startPs, signal, value: "1", taken: 1 }, { ps: donePs, signal, value: "0", taken: -1 });
       const clocksPs = this.starters.get(component);
       if (clocksPs) clocksPs[position] = Math.max(clocksPs[position], donePs);
     }
@@ -120,7 +122,7 @@ class VcdWriter implements TraceWriter {
 
   private declare(name: string, bits: number, kind = "wire"): string {
     const code = identifier(this.signals.length);
-    this.signals.push({ index: this.signals.length, code, bits, value: "x" });
+    this.signals.push({ index: this.signals.length, code, bits, value: "x", held: 0 });
     return `$var ${kind} ${bits} ${code} ${plain(name)}${bits > 1 && kind === "wire" ? ` [${bits - 1}:0]` : ""} $end\n`;
   }
 
@@ -138,15 +140,17 @@ class VcdWriter implements TraceWriter {
   }
 
   private async writeBefore(limitPs: number): Promise<void> {
-    const due = this.held
-      .filter(({ ps }) => ps < limitPs)
-      .sort((a, b) => a.ps - b.ps || Number(!a.ends) - Number(!b.ends));
+    const due = this.held.filter(({ ps }) => ps < limitPs).sort((a, b) => a.ps - b.ps);
     this.held = this.held.filter(({ ps }) => ps >= limitPs);
     for (let i = 0; i < due.length; ) {
       const { ps } = due[i];
       // Of several changes at one moment the last stands, so back-to-back stages show no glitch.
       const latest = new Map<Signal, string>();
-      for (; due[i]?.ps === ps; i++) latest.set(due[i].signal, due[i].value);
+      for (; due[i]?.ps === ps; i++) {
+        const { signal, value, taken = 0 } = due[i];
+        signal.held += taken;
+        latest.set(signal, signal.held > 0 ? "1" : taken ? "0" : value);
+      }
       const changed = [...latest].filter(([signal, value]) => signal.value !== value);
       // Hosts report in any order, and the file must not show it.
       changed.sort(([a], [b]) => a.index - b.index);

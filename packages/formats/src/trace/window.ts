@@ -87,9 +87,10 @@ export function traceObserver(
   };
 }
 
-/** The block that each component is in; null for one that several blocks have a copy of. */
-export function homeBlocks({ blocks }: Netlist): (Block | null)[] {
+/** The block that each component is in; null for one that several blocks have a copy of, and for a chip's port. */
+export function homeBlocks({ blocks, components }: Netlist): (Block | null)[] {
   const homes: (Block | null)[] = [];
   for (const block of blocks) for (const id of block.components) homes[id] = id in homes ? null : block;
+  for (const { id, edge } of components) if (edge) homes[id] = null;
   return homes;
 }

@@ -1,5 +1,6 @@
 import type { Section } from "@systole/model";
 import { count, plural } from "@systole/options/text";
+import type { Grid } from "../grid.ts";
 import { describeShortConstants } from "./describe-constants.ts";
 import type { MontgomeryDescription } from "./description.ts";
 import { MONTGOMERY_OPERATIONS } from "./operations.ts";
@@ -34,6 +35,11 @@ export const MONTGOMERY_TRAITS = {
   shapedBy: "--rowers and --clock shape it",
   operations: MONTGOMERY_OPERATIONS,
   headline,
+  line: ({ montgomery }: MontgomeryDescription): { units: number; unit: string } => ({
+    units: montgomery.rowers,
+    unit: "Rower",
+  }),
+  shrunk: ({ columns }: Grid): { rowers: number } => ({ rowers: columns }),
   sections: (machine: MontgomeryDescription): Section[] => [
     ["Moduli", describeBases(machine)],
     ["Extend", describeShortConstants(machine)],

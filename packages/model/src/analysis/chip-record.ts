@@ -42,6 +42,8 @@ export interface BlockRecord {
   readonly array: number;
   readonly row: number;
   readonly column: number;
+  /** In a machine of several chips: its place in `chips`. */
+  readonly chip?: number;
   readonly host: string | undefined;
   /** All its units together, for one operation, in the critical path's span. */
   readonly busyNs: number;
@@ -55,7 +57,7 @@ export interface BlockRecord {
 export interface LinkRecord {
   readonly name: string;
   readonly group: string;
-  /** The block that drives it; null for a bus. */
+  /** The block that drives it; null for a bus, and for a chip's port. */
   readonly from: string | null;
   readonly widthBits: number;
   readonly messages: number;
@@ -74,6 +76,9 @@ export interface Limit {
 /** Another design, on the same work. Each figure is above 1 where it is the better. */
 export interface Alternative {
   readonly flag: string;
+  readonly how?: string;
+  /** Set if so many of it stand in for the machine. The first and the last figure are of them all. */
+  readonly copies?: number;
   /** With as many in flight as this run had; with one; and with enough to saturate each. */
   readonly speedup: number;
   readonly latencySpeedup: number;
@@ -99,6 +104,29 @@ export interface ChipVerdict {
   /** Best first. */
   readonly limits: readonly Limit[];
   readonly alternatives: readonly Alternative[];
+}
+
+/** One direction of a chip's edge. */
+export interface PortRecord {
+  /** In one multiplication. */
+  readonly bits: number;
+  /** With one for each bit of each wire that crosses, and with as many as the port's rate needs. */
+  readonly pins: number;
+  readonly pinsAtRate: number;
+  readonly utilisation: number;
+}
+
+/** One of a machine's several chips, with its part of every copy. */
+export interface DieRecord {
+  readonly name: string;
+  readonly blocks: number;
+  readonly areaMm2?: number;
+  readonly dieMm2?: number;
+  /** Of both ports together. */
+  readonly pins: number;
+  readonly pinsAtRate: number;
+  readonly out: PortRecord;
+  readonly in: PortRecord;
 }
 
 export interface ChipRecord extends Partial<ChipCost> {
@@ -131,6 +159,14 @@ export interface ChipRecord extends Partial<ChipCost> {
   readonly pins: number;
   readonly pinsAtRate: number;
   readonly pinBitsPerSecond: number;
+  /** With several chips: each of them, and the port rate at which a step takes twice as long as with no limit. */
+  readonly chips?: readonly DieRecord[];
+  readonly portBalanceBitsPerSecond?: number | null;
+  /** With a technology: whether the largest chip is within a reticle, and if not, a remark on what would be. */
+  readonly fitsDie?: boolean;
+  readonly dieRemark?: string;
+  /** Set if there are several. The interval, the rates, the registers and the area are of them all. */
+  readonly copies?: number;
   readonly verdict: ChipVerdict;
   readonly criticalPath: CriticalPath;
   readonly blocks: readonly BlockRecord[];

@@ -3,8 +3,9 @@ import type { LoadedMachine, Machine } from "../machine.ts";
 import type { Netlist } from "../netlist.ts";
 import type { Program } from "../program.ts";
 import { type Delays, Timetable } from "../timetable.ts";
-import { balanceRate } from "./balance.ts";
+import { balanceRate, portBalanceRate } from "./balance.ts";
 import type { ChipRecord, Saturation } from "./chip-record.ts";
+import { dieFit, dieRecords } from "./chips.ts";
 import { operationPath, pathRecord, pathShares, steadyPath } from "./critical-path.ts";
 import { blockRecords, busiest, homeBlocks, type Load, linkRecords, loadOf, streamLoad } from "./load.ts";
 import { Replay } from "./replay.ts";
@@ -31,6 +32,7 @@ export interface TimedOperation {
 export interface ChipUse {
   readonly inFlight?: number | undefined;
   readonly pinBitsPerSecond?: number | undefined;
+  readonly copies?: number | undefined;
 }
 
 export type QuickFigures = Pick<ChipRecord, "multiplyNs" | "stepNs" | "intervalNs" | "pins" | "pinsAtRate">;
@@ -44,7 +46,7 @@ function figuresOf(netlist: Netlist, table: Timetable, stepPs: number, use: Chip
   return {
     multiplyNs: new Replay(table, ONE_STEP, 1).operationPs() / 1000,
     stepNs: stepPs / 1000,
-    intervalNs: stepPs / (use.inFlight ?? 1) / 1000,
+    intervalNs: stepPs / (use.inFlight ?? 1) / (use.copies ?? 1) / 1000,
     pins: mostPins(netlist),
     pinsAtRate: mostPins(netlist, use.pinBitsPerSecond ?? DEFAULT_PIN_RATE),
   };
@@ -107,6 +109,7 @@ function saturationOf(netlist: Netlist, table: Timetable, steps: Steps, bitsEach
 /** `slowest` is the longest operation on `machine`. Without one, the work is an endless run of multiplications. */
 export function analyseChip(machine: Machine, slowest: TimedOperation | null, use: ChipUse = {}): ChipRecord {
   const { inFlight = 1, pinBitsPerSecond = DEFAULT_PIN_RATE } = use;
+  const { chips = 1, copies = 1, pipeline } = machine.description;
   const netlist = machine.netlist();
   const table = new Timetable(netlist);
   const program = slowest && { ...slowest.program, schedule: slowest.program.schedule.slice(0, slowest.steps) };
@@ -133,17 +136,23 @@ export function analyseChip(machine: Machine, slowest: TimedOperation | null, us
     eachPs: (plain ? steady.periodPs : lapPs) / inFlight,
     overlapping,
   };
-  const bitsEach = registerBits(netlist, program?.registers ?? LEAST_REGISTERS, machine.description.width);
+  const bitsEach = copies * registerBits(netlist, program?.registers ?? LEAST_REGISTERS, machine.description.width);
   const name = slowest ? "the whole operation" : "each step";
   return {
-    ...figuresOf(netlist, table, steady.periodPs, use),
+    ...figuresOf(netlist, table, steady.periodPs, { ...use, copies }),
     ...machine.placed?.().cost,
     ...cycleFigures(machine, steady.periodPs, slowest ? actualPs : 0),
+    ...dieFit(machine),
+    ...(copies > 1 && { copies }),
+    ...(chips > 1 && {
+      chips: dieRecords(machine, usage, pinBitsPerSecond),
+      portBalanceBitsPerSecond: portBalanceRate(table, inFlight, copies, pipeline?.cyclePs),
+    }),
     inFlight,
     operationNs: slowest ? actualPs / 1000 : 0,
     operationSteps: slowest?.steps ?? 0,
-    operationsPerSecond: slowest && (inFlight * 1e12) / lapPs,
-    bitsPerSecond: slowest && Math.round((inFlight * machine.description.bits * 1e12) / lapPs),
+    operationsPerSecond: slowest && (copies * inFlight * 1e12) / lapPs,
+    bitsPerSecond: slowest && Math.round((copies * inFlight * machine.description.bits * 1e12) / lapPs),
     fullSize: slowest?.fullSize ?? false,
     registerBits: inFlight * bitsEach,
     saturation: saturationOf(netlist, table, shown, bitsEach),

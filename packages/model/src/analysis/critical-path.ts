@@ -1,3 +1,4 @@
+import { routeName } from "../netlist.ts";
 import type { Timetable } from "../timetable.ts";
 import type { CriticalPath, LinkCosts, PathCost, PathSegment } from "./chip-record.ts";
 import { PathTracer, SPENT, type Spent } from "./path-tracer.ts";
@@ -87,8 +88,13 @@ function describe(
     const { id, name } = table.components[table.componentOf(where)];
     return { cost: "compute", owner: spent === "local" ? LOCAL_ARITHMETIC : table.stages[where].label, name, id };
   }
-  const { wire, writer } = table.links[where];
-  return { cost: spent, owner: wire?.group ?? "", name: wire?.name ?? "", id: writer };
+  const { wire, carries = where } = table.links[where];
+  return {
+    cost: spent,
+    owner: wire?.group ?? "",
+    name: routeName(table.links, where),
+    id: table.links[carries].writer,
+  };
 }
 
 /** The share of the path that each stage label and each group of wires has. */

@@ -65,10 +65,11 @@ export function busiest({ components }: Netlist, { unitsPs, wiresPs }: Load): { 
   return most;
 }
 
-/** The block that each component is in; null for one that several blocks have a copy of. */
+/** The block that each component is in; null for one that several blocks have a copy of, and for a chip's port. */
 export function homeBlocks(netlist: Netlist): (string | null)[] {
   const homes: (string | null)[] = [];
   for (const block of netlist.blocks) for (const id of block.components) homes[id] = id in homes ? null : block.name;
+  for (const { id, edge } of netlist.components) if (edge) homes[id] = null;
   return homes;
 }
 
@@ -80,11 +81,12 @@ export interface Usage {
   readonly overlapping: boolean;
 }
 
-const shareOf = (ps: number, { eachPs }: Usage): number => Math.min(1, Math.round((1e4 * ps) / eachPs) / 1e4);
+export const utilisationOf = (ps: number, { eachPs }: Usage): number =>
+  Math.min(1, Math.round((1e4 * ps) / eachPs) / 1e4);
 
 export function blockRecords(netlist: Netlist, usage: Usage, placement: readonly string[]): BlockRecord[] {
   const sent = bitsSent(netlist);
-  return netlist.blocks.map(({ name, array, row, column, components }, i) => {
+  return netlist.blocks.map(({ name, array, row, column, chip, components }, i) => {
     const unitsPs = components.map((id) => usage.load.unitsPs[id]);
     const ps = unitsPs.reduce((sum, unitPs) => sum + unitPs, 0);
     return {
@@ -92,9 +94,10 @@ export function blockRecords(netlist: Netlist, usage: Usage, placement: readonly
       array,
       row,
       column,
+      ...(chip !== undefined && { chip }),
       host: placement[i],
       busyNs: ps / 1000,
-      utilisation: shareOf(usage.overlapping ? Math.max(...unitsPs) : ps, usage),
+      utilisation: utilisationOf(usage.overlapping ? Math.max(...unitsPs) : ps, usage),
       bitsSent: components.reduce((sum, id) => sum + sent[id], 0),
     };
   });
@@ -119,7 +122,7 @@ export function linkRecords(netlist: Netlist, usage: Usage, operation: Load): Li
           messages: messages + moved / wireBits(link),
           bits: bits + moved,
           busyNs: (operation.wiresPs.get(name) ?? 0) / 1000,
-          utilisation: shareOf(usage.load.wiresPs.get(name) ?? 0, usage),
+          utilisation: utilisationOf(usage.load.wiresPs.get(name) ?? 0, usage),
         });
       }
     }

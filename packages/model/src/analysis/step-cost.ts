@@ -27,9 +27,9 @@ export function channelMultiplications({ machine, roms }: LoadedMachine): number
   return blocks.flatMap((block) => block.components).reduce((sum, id) => sum + counts[id], 0) / ways;
 }
 
-/** The links that move values between blocks, without those that only hand one to a bus or a mesh. */
+/** The links that move values between blocks, without those that only hand one to a bus or a mesh, or take it through a port. */
 function movingLinks({ links }: Netlist): Set<Link> {
-  return new Set(links.filter(({ wire }) => wire && !wire.stub));
+  return new Set(links.filter(({ wire, carries }) => wire && !wire.stub && carries === undefined));
 }
 
 /** The bits that each component sends in a step of one multiplication. Those on a bus are its drivers'. */
@@ -37,8 +37,8 @@ export function bitsSent({ components, links }: Netlist): number[] {
   const sent = components.map(() => 0);
   for (const { phase, inputs, outputs } of components.flatMap(({ stages }) => stages)) {
     for (const link of phase === 0 ? outputs.map((id) => links[id]) : []) {
-      if (!link.wire || link.wire.stub) continue;
-      for (const source of link.wire.bus ? inputs.map((id) => links[id]) : [link])
+      if (!link.wire || link.wire.stub || link.carries !== undefined) continue;
+      for (const source of link.wire.bus ? inputs.map((id) => links[links[id].carries ?? id]) : [link])
         sent[source.writer] += linkBits(source);
     }
   }
@@ -64,7 +64,8 @@ export function bitsMoved(netlist: Netlist): number {
 export function mostPins({ blocks, components, links }: Netlist, pinBitsPerSecond = 0): number {
   const numbers = new Map<string, number>();
   const pins: number[] = [];
-  const wireOf = links.map((link) => {
+  const wireOf = links.map(({ id, carries = id }) => {
+    const link = links[carries];
     const { wire } = link;
     if (!wire || wire.stub) return -1;
     const number = numbers.get(wire.name) ?? pins.push(0) - 1;
@@ -83,6 +84,7 @@ export function mostPins({ blocks, components, links }: Netlist, pinBitsPerSecon
   return blocks.reduce((most, block, i) => {
     let sum = 0;
     for (const id of block.components) {
+      if (components[id].edge) continue;
       for (const { inputs, outputs } of components[id].stages) sum += pinsOf(inputs, i) + pinsOf(outputs, i);
     }
     return Math.max(most, sum);

@@ -38,28 +38,32 @@ function alternativesOf(machine: Machine, table: Timetable, work: Judged): Alter
   if (offered.length === 0) return [];
   const alonePs = inFlight === 1 ? actualPs : timePs(table, 1);
   const ownPs = busiest(machine.netlist(), load(machine.netlist(), table)).ps;
-  return offered.map(({ flag, netlist: build }) => {
+  return offered.map(({ flag, how, copies = 1, netlist: build }) => {
     const netlist = build();
     const other = new Timetable(netlist);
     const speedup = actualPs / timePs(other, inFlight);
     return {
       flag,
-      speedup,
+      ...(how && { how }),
+      ...(copies > 1 && { copies }),
+      speedup: copies * speedup,
       latencySpeedup: inFlight === 1 ? speedup : alonePs / timePs(other, 1),
-      throughputSpeedup: ownPs / busiest(netlist, load(netlist, other)).ps,
+      throughputSpeedup: (copies * ownPs) / busiest(netlist, load(netlist, other)).ps,
     };
   });
 }
 
 /** Nothing for a design that is better at nothing. */
-function advice({ flag, speedup, latencySpeedup, throughputSpeedup }: Alternative, inFlight: number): string[] {
+function advice(alternative: Alternative, inFlight: number): string[] {
+  const { flag, how, copies, speedup, latencySpeedup, throughputSpeedup } = alternative;
   if (Math.max(speedup, latencySpeedup, throughputSpeedup) <= NOTABLE) return [];
   const goals = [
     `for latency ${compared(latencySpeedup, "faster", "slower")}`,
-    ...(inFlight > 1 ? [`with ${inFlight} in flight ${compared(speedup, "faster", "slower")}`] : []),
+    ...(copies ? [`for throughput with ${inFlight} in flight on each ${compared(speedup, "better", "worse")}`] : []),
+    ...(!copies && inFlight > 1 ? [`with ${inFlight} in flight ${compared(speedup, "faster", "slower")}`] : []),
     `for peak throughput ${compared(throughputSpeedup, "better", "worse")}`,
   ];
-  return [`With ${flag}: ${goals.join(", ")}`];
+  return [`With ${flag}${how ? `, ${how}` : ""}: ${goals.join(", ")}`];
 }
 
 /** Runs the model again without each part, and names the one whose removal gains most. */

@@ -16,6 +16,8 @@ export const NO_HARDWARE: Hardware = { logic: NOTHING, storage: NOTHING };
 export interface ChipCost {
   /** The cells of the whole machine. */
   readonly areaMm2: number;
+  /** The silicon that they take, with the room between them. */
+  readonly dieMm2: number;
   /** One multiplication. */
   readonly energyNj: number;
   readonly floorplan: {
@@ -126,6 +128,7 @@ export function place(netlist: Netlist, parts: Parts, hardwareOf: (component: Co
     blockAreasMm2,
     cost: {
       areaMm2: mm2(all),
+      dieMm2: rounded(mm2(all) / parts.density),
       energyNj: rounded(sum(all, "energyPj") / 1000 / netlist.ways),
       floorplan: {
         widthMm: rounded(plan.widthMm),

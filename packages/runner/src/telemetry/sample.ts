@@ -73,7 +73,7 @@ export function sampledPositions({ netlist, job, inFlight = 1 }: BatchView): num
 
 /** The moduli of a probe's words, if they are residues. */
 function moduliOf({ netlist, loaded }: BatchView, link: number, probe: string): readonly string[] | null {
-  const { writer, fields } = netlist.links[link];
+  const { writer, fields } = netlist.links[netlist.links[link].carries ?? link];
   const table: BigUint64Array | undefined = loaded.roms[writer].moduli;
   const own = table && Array.from(table, hex);
   return [own, loaded.probeModuli?.(probe, own)].find((moduli) => moduli?.length === fields[0].words) ?? null;
@@ -139,8 +139,8 @@ export function takeSample(
     probes: shown.map((event) => readProbe(batch, probed.get(event.link) ?? "", event, words(event, 0), originPs)),
     transfers: links.flatMap(({ link, arrivalPs }) => {
       const { wire } = netlist.links[link];
-      const route = wire ? routeOf.get(wire.name) : undefined;
-      const { from = [], to = [] } = ends.get(link) ?? {};
+      const { route: name = "", from = [], to = [] } = ends.get(link) ?? {};
+      const route = routeOf.get(name);
       if (!wire || route === undefined || to.length === 0) return [];
       const departPs = arrivalPs - wire.latencyPs - wire.serialPs;
       return departPs < arrivalPs ? [[route, departPs - originPs, arrivalPs - originPs, from[0], to[0]] as const] : [];

@@ -1,5 +1,5 @@
 import { ARCHITECTURES } from "@systole/machines";
-import type { LinkCosts } from "@systole/model";
+import { CROSSING, type LinkCosts } from "@systole/model";
 import { amountOf, type Cell, type FigureTable } from "@systole/options";
 import { cellOf, headingOf, MACHINE_GROUPS, optionsIn, type RunRecord } from "@systole/runner";
 import { WORKLOADS } from "@systole/workloads";
@@ -53,6 +53,13 @@ const RUN_COLUMNS: Readonly<Record<string, (record: Known) => Cell>> = {
   chip_pins_at_rate: (r) => r.chip?.pinsAtRate,
   chip_limit: (r) => r.chip?.verdict.limit,
   chip_limit_speedup: (r) => r.chip?.verdict.speedup,
+  physical_blocks: (r) => r.machine?.physicalBlocks,
+  chip_clock_mhz: (r) => r.chip?.clockMhz,
+  chip_step_cycles: (r) => r.chip?.stepCycles,
+  chip_operation_cycles: (r) => r.chip?.operationCycles,
+  chip_crossing_ns: (r) => onPath(r, ["latencyNs", "serialisationNs", "queueingNs"], CROSSING),
+  chip_port_balance_gbit_per_s: (r) => r.chip?.portBalanceBitsPerSecond && r.chip.portBalanceBitsPerSecond / 1e9,
+  chip_fits_die: (r) => r.chip?.fitsDie,
   wall_startup_s: (r) => r.wall?.startupSeconds,
   wall_run_s: (r) => r.wall?.runSeconds,
   wall_multiplications_per_s: (r) => r.wall?.multiplicationsPerSecond,

@@ -20,6 +20,12 @@ export interface ShownChip {
   readonly pinBitsPerSecond?: number | undefined;
   readonly areaMm2?: number | undefined;
   readonly energyNj?: number | undefined;
+  readonly clockMhz?: number | undefined;
+  readonly stepCycles?: number | undefined;
+  readonly copies?: number | undefined;
+  readonly chips?: readonly { readonly pins: number; readonly areaMm2?: number | undefined }[] | undefined;
+  readonly portBalanceBitsPerSecond?: number | null | undefined;
+  readonly dieRemark?: string | undefined;
   readonly criticalPath: { readonly span?: string | undefined };
   readonly verdict: {
     readonly limits?: readonly { readonly name: string; readonly speedup: number | null }[] | undefined;
@@ -56,6 +62,7 @@ export function leadingFigures(chip: ShownChip): ShownFigure[] {
   const { multiplyNs, stepNs, operationNs, operationSteps: steps, inFlight = 1 } = chip;
   // Otherwise the steps times a step would seem to fall short.
   const more = chip.criticalPath.span === "operation" ? " that do more than multiply" : "";
+  const cycles = Number(chip.stepCycles?.toFixed(2));
   return [
     ["Multiplication", chipTime(multiplyNs), TIMES.multiplication],
     ["Step", chipTime(stepNs), TIMES.step],
@@ -63,14 +70,27 @@ export function leadingFigures(chip: ShownChip): ShownFigure[] {
       ? ["Operation", chipTime(operationNs), `${TIMES.operation}, of ${plural(steps, "step")}${more}`]
       : ["Operation", "–", "none has finished"],
     // With one in flight it is the step.
-    ...known("Interval", inFlight > 1 ? chip.intervalNs : null, chipTime, TIMES.interval),
-    ...known("Area", chip.areaMm2, area, "the whole machine, estimated"),
+    ...known("Interval", inFlight > 1 || chip.copies ? chip.intervalNs : null, chipTime, TIMES.interval),
+    ...known("Clock", chip.clockMhz, (mhz) => `${Number(mhz.toPrecision(4))} MHz`, `a step is ${cycles} cycles`),
+    ...known(
+      "Area",
+      chip.areaMm2,
+      area,
+      `${chip.copies ? `all ${chip.copies} copies` : "the whole machine"}, estimated`,
+    ),
     ...known("Energy", chip.energyNj, energy, "one multiplication, estimated"),
   ];
 }
 
+/** Nothing for a chip that is within a reticle. */
+export function dieWarning({ dieRemark }: ShownChip): Markup | undefined {
+  return dieRemark === undefined ? undefined : html`<p class="verdict"><b>Too large.</b> ${dieRemark}</p>`;
+}
+
 export function furtherFigures(chip: ShownChip, romBits: number): ShownFigure[] {
   const { inFlight = 1, pins, pinsAtRate = pins, pinBitsPerSecond = 0 } = chip;
+  const most = (key: "pins" | "areaMm2"): number | undefined =>
+    chip.chips?.reduce((largest, other) => Math.max(largest, other[key] ?? 0), 0) || undefined;
   const rate = (amount: number): string => `${bits(amount)}/s`;
   return [
     ...known("Operations/s", chip.operationsPerSecond, perSecond, `sustained, with ${inFlight} in flight`),
@@ -83,6 +103,9 @@ export function furtherFigures(chip: ShownChip, romBits: number): ShownFigure[] 
       count(pins),
       pinsAtRate < pins ? `or ${count(pinsAtRate)} at ${rate(pinBitsPerSecond)} each` : "one for each bit of data",
     ],
+    ...known("Pins on a chip", most("pins"), count, `the most on any of ${chip.chips?.length}, one for each bit`),
+    ...known("Largest chip", most("areaMm2"), area, "its cells, estimated"),
+    ...known("Port balance rate", chip.portBalanceBitsPerSecond, rate, "the rate between chips that doubles a step"),
     ["ROM", bits(romBits), "in all blocks together"],
     ...known("Registers", chip.registerBits, bits, `for ${inFlight} in flight`),
   ];

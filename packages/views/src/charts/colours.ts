@@ -25,6 +25,7 @@ const WIRES: Readonly<Record<string, Shades>> = {
   "broadcast bus": ["#f3b4b4", "#d9534f", "#9c2723"],
   "k line": ["#ece3a1", "#c4b22e", "#857712"],
   "β line": ["#e3cfb1", "#b58d52", "#7d5a26"],
+  "chip crossing": ["#f2a3c8", "#d81b7a", "#8e0f4e"],
   "carry chain": ["#d9c7c0", "#a08377", "#6f554b"],
 };
 const OTHER_WIRES: readonly Shades[] = [

@@ -2,7 +2,7 @@ import { flagFor, flagOf, showFigures } from "@systole/options";
 import { bits, bytes, chipTime, count, percent, perSecond, plural, wallTime } from "@systole/options/text";
 import { OPTIONS } from "@systole/runner";
 import { WORKLOADS } from "@systole/workloads";
-import { furtherFigures, leadingFigures, limitsChart } from "../charts/chip-figures.ts";
+import { dieWarning, furtherFigures, leadingFigures, limitsChart } from "../charts/chip-figures.ts";
 import { criticalBlocks, criticalPathChart, spanName } from "../charts/critical-path.ts";
 import { heatMap } from "../charts/heat-map.ts";
 import { type Content, html, type Markup } from "../charts/markup.ts";
@@ -59,7 +59,7 @@ function heatMaps({ chip: { blocks, links, criticalPath } }: MeasuredRun, settin
   const [least, most] = [all.reduce((a, b) => Math.min(a, b), 1), all.reduce((a, b) => Math.max(a, b), 0)];
   const computing = heatMap({
     ...common,
-    title: `Share of ${spanName(criticalPath)} in which each block computes${buses.length > 0 ? ", or a bus is in use" : ""}`,
+    title: `Share of ${spanName(criticalPath)} in which each block computes${buses.length > 0 ? ", or a bus or port is in use" : ""}`,
     values: busy,
     buses,
     format: share,
@@ -116,6 +116,7 @@ function chipView(run: MeasuredRun, { maps, alone }: RunViewOptions): Markup {
   return clockSection("chip", [
     figureList(leadingFigures(chip)),
     html`<p class="verdict"><b>Limited by</b> ${chip.verdict.text}</p>`,
+    dieWarning(chip),
     figureList(
       [
         ["Blocks", shapeOf(run), `${plural(machine.channels, "channel")} of ${machine.width} bits`],

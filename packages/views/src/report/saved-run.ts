@@ -37,6 +37,12 @@ const chip = z.object({
   pinBitsPerSecond: z.optional(amount),
   areaMm2: z.optional(amount),
   energyNj: z.optional(amount),
+  clockMhz: z.optional(amount),
+  stepCycles: z.optional(amount),
+  copies: z.optional(amount),
+  chips: z.optional(z.array(z.object({ pins: amount, areaMm2: z.optional(amount) }))),
+  portBalanceBitsPerSecond: z.nullish(amount),
+  dieRemark: z.optional(text),
   verdict: z.object({
     limit: text,
     text,
@@ -49,7 +55,15 @@ const chip = z.object({
     segments: z.array(z.object({ cost: text, owner: text, name: text, block: z.nullable(text), ns: amount })),
   }),
   blocks: z.array(
-    z.object({ name: text, array: place, row: place, column: place, utilisation: amount, bitsSent: amount }),
+    z.object({
+      name: text,
+      array: place,
+      row: place,
+      column: place,
+      chip: z.optional(place),
+      utilisation: amount,
+      bitsSent: amount,
+    }),
   ),
   links: z.array(
     z.object({
@@ -99,6 +113,7 @@ const run = z.extend(attempt, {
     columns: amount,
     arrays: amount,
     blocks: amount,
+    fold: z.optional(z.object({ rows: place, columns: place })),
     proven: z.boolean(),
     topology: text,
     feedback: text,

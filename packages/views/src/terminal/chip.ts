@@ -1,4 +1,4 @@
-import type { ChipRecord } from "@systole/model";
+import type { ChipRecord, DieRecord, PortRecord } from "@systole/model";
 import { area, bits, chipTime, count, energy, percent, perSecond, plural } from "@systole/options/text";
 import type { MachineTime } from "@systole/runner";
 
@@ -12,7 +12,8 @@ function throughputLine(chip: ChipRecord): string {
     ...(operationsPerSecond ? [`${perSecond(operationsPerSecond)} operations/s`] : []),
     ...(fullSize && bitsPerSecond ? [`exponentiation at ${bits(bitsPerSecond)}/s`] : []),
   ];
-  return `with ${inFlight} in flight: ${rates.join(", ")}`;
+  const where = chip.copies ? ` on each of ${count(chip.copies)} copies` : "";
+  return `with ${inFlight} in flight${where}: ${rates.join(", ")}`;
 }
 
 function saturationLine({ saturation, inFlight, registerBits }: ChipRecord): string {
@@ -39,13 +40,59 @@ function costLines({ areaMm2, energyNj = 0, floorplan }: ChipRecord): string[] {
   ];
 }
 
+const CHIPS_SHOWN = 4;
+
+function chipFigures({ blocks, areaMm2, pins, pinsAtRate }: DieRecord, { pinBitsPerSecond }: ChipRecord): string {
+  const atRate = pinsAtRate < pins ? `, or ${count(pinsAtRate)} at ${bits(pinBitsPerSecond)}/s each` : "";
+  return `${plural(blocks, "block")}, ${areaMm2 === undefined ? "" : `${area(areaMm2)}, `}${plural(pins, "pin")}${atRate}`;
+}
+
+/** The most that any one of several chips has of each figure. */
+function largestChipLines(chip: ChipRecord): string[] {
+  const { chips } = chip;
+  if (!chips) return [];
+  const most = (key: "blocks" | "areaMm2" | "pins" | "pinsAtRate"): number =>
+    chips.reduce((largest, other) => Math.max(largest, other[key] ?? 0), 0);
+  const sized = chip.areaMm2 === undefined ? {} : { areaMm2: most("areaMm2") };
+  const largest = { ...chips[0], blocks: most("blocks"), pins: most("pins"), pinsAtRate: most("pinsAtRate"), ...sized };
+  return [`${count(chips.length)} chips, each of up to ${chipFigures(largest, chip)}`];
+}
+
+function portLines(chip: ChipRecord): string[] {
+  const { chips = [], portBalanceBitsPerSecond: balance } = chip;
+  const port = ({ bits: moved, utilisation }: PortRecord): string =>
+    `${bits(moved)}${utilisation >= 0.005 ? ` (busy ${percent(utilisation)})` : ""}`;
+  const each = (one: DieRecord): string =>
+    `${one.name}: ${chipFigures(one, chip)}; a multiplication sends ${port(one.out)} and receives ${port(one.in)}`;
+  const moved = (one: DieRecord): number => Math.max(one.out.bits, one.in.bits);
+  const shown = chips.length > CHIPS_SHOWN ? chips.toSorted((a, b) => moved(b) - moved(a)) : chips;
+  return [
+    ...shown.slice(0, CHIPS_SHOWN).map(each),
+    ...(chips.length > CHIPS_SHOWN
+      ? [`and ${plural(chips.length - CHIPS_SHOWN, "more chip")}, none busier; --json lists them`]
+      : []),
+    ...(balance ? [`chip ports of ${bits(balance)}/s make a step twice as long as unlimited ones`] : []),
+  ];
+}
+
+function clockLines({ clockMhz, stepCycles = 0, operationCycles = 0 }: ChipRecord): string[] {
+  if (clockMhz === undefined) return [];
+  const cycles = (amount: number): string => (amount < 1000 ? String(Number(amount.toFixed(2))) : count(amount));
+  return [
+    `clock ${Number(clockMhz.toPrecision(4))} MHz: step ${cycles(stepCycles)} cycles, slowest operation ${cycles(operationCycles)}`,
+  ];
+}
+
 /** The times, and what they cost. */
 export function leadingChipLines(chip: ChipRecord): string[] {
   const { multiplyNs, stepNs, operationNs, operationSteps } = chip;
   return [
     `modelled: multiplication ${chipTime(multiplyNs)}, step ${chipTime(stepNs)}, slowest operation ${chipTime(operationNs)} (${plural(operationSteps, "step")})`,
+    ...clockLines(chip),
     throughputLine(chip),
     ...costLines(chip),
+    ...largestChipLines(chip),
+    ...(chip.dieRemark ? [chip.dieRemark] : []),
   ];
 }
 
@@ -74,6 +121,7 @@ export function chipLines(chip: ChipRecord): string[] {
       ...(busiest?.busyNs > 0 ? [`busiest ${busiest.name}, ${percent(busiest.utilisation)}`] : []),
     ].join("; "),
     ...linkLines(chip),
+    ...portLines(chip),
   ];
 }
 

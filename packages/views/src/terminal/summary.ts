@@ -11,8 +11,9 @@ import { sections, settingsSection } from "./format.ts";
 const FAILURES_SHOWN = 5;
 
 export function describeMachine(machine: MachineDescription): string {
-  const { arch, preset, proven } = machine;
-  return `${preset ?? arch}, ${machine.bits} bits: ${architectureOf(arch).headline(machine)}, ${proven ? "proven" : "UNPROVEN"}`;
+  const { arch, preset, proven, chips = 1, copies = 1 } = machine;
+  const built = `${copies > 1 ? `, ${count(copies)} copies` : ""}${chips > 1 ? `, on ${count(chips)} chips` : ""}`;
+  return `${preset ?? arch}, ${machine.bits} bits: ${architectureOf(arch).headline(machine)}${built}, ${proven ? "proven" : "UNPROVEN"}`;
 }
 
 function hostsOf({ cluster, settings }: RunRecord): string {
