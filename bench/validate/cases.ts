@@ -1,6 +1,6 @@
-import { readFileSync } from "node:fs";
-import { type Circuit, REGISTERS, readLibrary, synthesise, type Tools } from "@systole/hardware/characterise";
+import { type Circuit, REGISTERS, synthesise, type Tools } from "@systole/hardware/characterise";
 import { designFiles } from "@systole/hardware/export";
+import { readLibrary } from "@systole/hardware/kit";
 import { type MachineSettings, planMachine, requireProven } from "@systole/machines";
 import { type Machine, quickFigures } from "@systole/model";
 import { NOTHING, technologyOf } from "@systole/model/technology";
@@ -77,7 +77,7 @@ export async function validate(tools: Tools, item: ValidationCase): Promise<Comp
           ["z_in*", "z_out*"],
         ],
       };
-  const { areaUm2, delaysNs, energyPj } = await synthesise(tools, readLibrary(readFileSync(LIBERTY, "utf8"), LIBERTY), {
+  const { areaUm2, delaysNs, energyPj } = await synthesise(tools, await readLibrary([LIBERTY]), {
     ...circuit,
     files: { ...verilogOf(machine), "rtl/tile.v": TILE },
     clock: "clk",

@@ -4,7 +4,8 @@ import { cpSync, readdirSync, readFileSync, statSync, writeFileSync } from "node
 import { join } from "node:path";
 import { readSealed } from "@systole/cache";
 import { findNatsServer } from "@systole/cluster";
-import { readLibrary, synthesise, Tools } from "@systole/hardware/characterise";
+import { synthesise, Tools } from "@systole/hardware/characterise";
+import { readLibrary } from "@systole/hardware/kit";
 import { rtlFolders } from "@systole/hardware/sources";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { LIBERTY } from "../../bench/validate/cases.ts";
@@ -97,7 +98,7 @@ test("a synthesis result", async () => {
   const cache = scratch();
   vi.stubEnv("XDG_CACHE_HOME", cache);
   onTestFinished(() => void vi.unstubAllEnvs());
-  const [tools, library] = [await Tools.find(), readLibrary(readFileSync(LIBERTY, "utf8"), LIBERTY)];
+  const [tools, library] = [await Tools.find(), await readLibrary([LIBERTY])];
   const circuit = {
     files: rtlFolders("primitives"),
     top: "sor_multiply",

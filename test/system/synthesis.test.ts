@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { measureWire, readLibrary, readMetal, synthesise, Tools } from "@systole/hardware/characterise";
+import { measureWire, synthesise, Tools } from "@systole/hardware/characterise";
+import { readLibrary, readMetal } from "@systole/hardware/kit";
 import { rtlFolders } from "@systole/hardware/sources";
 import { technologyOf } from "@systole/model/technology";
 import { expect, onTestFinished, test, vi } from "vitest";
@@ -22,7 +23,7 @@ test("the model is within 15% of Yosys and OpenSTA on a block that was not chara
 
 test("the shipped figures are what the tools give, and a repeat comes from the cache", async () => {
   emptyCache();
-  const [tools, library] = [await Tools.find(), readLibrary(readFileSync(LIBERTY, "utf8"), LIBERTY)];
+  const [tools, library] = [await Tools.find(), await readLibrary([LIBERTY])];
   const circuit = {
     files: rtlFolders("primitives"),
     top: "sor_multiply",
@@ -38,7 +39,7 @@ test("the shipped figures are what the tools give, and a repeat comes from the c
   expect(measured.delaysNs[0] / shipped.delayNs).toBeCloseTo(1, 1);
 
   // metal4 is 0.3 µm wide, at 0.07 Ω a square, 8 aF/µm² and 41 aF/µm along each edge.
-  const metal = readMetal(readFileSync(LIBERTY.replace(/lib$/, "lef"), "utf8"), "the LEF");
+  const metal = await readMetal({ liberty: LIBERTY });
   expect(metal).toMatchObject({ ohmsPerMm: expect.closeTo(233.33), pfPerMm: expect.closeTo(0.0844, 5) });
   expect((await measureWire(tools, library, metal)).wireMm.delayNs).toBeCloseTo(wireMm.delayNs, 2);
 });

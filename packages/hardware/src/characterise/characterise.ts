@@ -1,19 +1,24 @@
 import {
   type Cost,
+  type Macro,
   readTechnology,
   type TableName,
   TECHNOLOGY_FORMAT,
   type Technology,
 } from "@systole/model/technology";
+import type { Library, Metal } from "../kit/index.ts";
 import { rtlFile } from "../sources/index.ts";
 import { Tools } from "../tools/tools.ts";
-import type { Library } from "./liberty.ts";
 import { ACTIVITY, type Circuit, REGISTERS, synthesise } from "./synthesise.ts";
-import { type Metal, measureWire } from "./wire.ts";
+import { measureWire } from "./wire.ts";
 
 export interface CharacteriseOptions {
   readonly name?: string | undefined;
   readonly metal: Metal;
+  readonly macros?: readonly Macro[];
+  readonly density?: number | undefined;
+  /** Called with a sentence about a figure that cannot be trusted. */
+  readonly onNote?: (note: string) => void;
   readonly signal?: AbortSignal | undefined;
   /** Called before each circuit. */
   readonly onProgress?: (progress: { done: number; total: number; cached: number; circuit: string }) => void;
@@ -29,6 +34,7 @@ interface Recipe {
   readonly bits?: number;
 }
 
+const MEMORY_SOURCE = "The macros' Liberty files: the delay from clock to data, and the clock pin's energy in a read";
 const WORD = 32;
 const widths = (...values: number[]): Sizes[] => values.map((width) => ({ width }));
 const grid = (first: readonly Sizes[], axis: string, values: readonly number[]): Sizes[] =>
@@ -68,13 +74,20 @@ export async function characterise(library: Library, options: CharacteriseOption
   const tools = await Tools.find(options.signal);
   const total = Object.values(RECIPES).reduce((sum, { sizes }) => sum + sizes.length, 3);
   let done = 0;
+  let lacksInternal = false;
   const starting = (circuit: string): void =>
     options.onProgress?.({ done: done++, total, cached: tools.cached, circuit });
   const measure = async (circuit: Omit<Circuit, "files">, bits = 1): Promise<Cost> => {
     const { top, parameters } = circuit;
     starting([top, ...Object.entries(parameters).map((entry) => entry.join("="))].join(" "));
     const files = { [`rtl/${top}.v`]: rtlFile(`primitives/${top}.v`) };
-    const { areaUm2, delaysNs, energyPj } = await synthesise(tools, library, { ...circuit, files });
+    const { areaUm2, delaysNs, energyPj, internalPj } = await synthesise(tools, library, { ...circuit, files });
+    if (!(internalPj > 0) && !lacksInternal) {
+      lacksInternal = true;
+      options.onNote?.(
+        `OpenSTA finds no internal power in ${top}, so energies count only the charging of pins, and are too low.`,
+      );
+    }
     return tidy({ delayNs: delaysNs.reduce((a, b) => a + b, 0), areaUm2: areaUm2 / bits, energyPj: energyPj / bits });
   };
 
@@ -91,10 +104,11 @@ export async function characterise(library: Library, options: CharacteriseOption
       points.push({ ...size, ...(await measure({ top, parameters: parameters(size), paths: [["*", "*"]] }, bits)) });
     tables[name] = { source: bits ? `${top}, for one bit of ${bits}` : top, points };
   }
+  const { macros = [], density } = options;
   const document = {
     format: TECHNOLOGY_FORMAT,
     name: options.name ?? library.name,
-    source: `systole characterise on ${library.name}, with ${tools.versions}. Cells only: no placement or clock tree. Energy is OpenSTA's at ${ACTIVITY} transitions a net`,
+    source: `systole characterise on ${library.name}, with ${tools.versions}. Cells only: no placement or clock tree. Energy is OpenSTA's at ${ACTIVITY} transitions a net${lacksInternal ? ", and lacks the cells' internal power" : ""}`,
     ...tables,
     romBit: { source: "sor_rom: a flip-flop, whose clock stops once the modulus is loaded", ...rom, energyPj: 0 },
     registerBit: {
@@ -103,6 +117,8 @@ export async function characterise(library: Library, options: CharacteriseOption
     },
     wireMm: tidy(wireMm),
     wireTap: tidy(wireTap),
+    ...(macros.length > 0 && { memory: { source: MEMORY_SOURCE, macros: macros.map(tidy) } }),
+    ...(density !== undefined && { density }),
   };
   return readTechnology(document, () => `The figures from ${library.name}`);
 }

@@ -1,5 +1,4 @@
 export * from "../tools/tools.ts";
 export * from "./characterise.ts";
-export * from "./liberty.ts";
 export * from "./synthesise.ts";
 export * from "./wire.ts";

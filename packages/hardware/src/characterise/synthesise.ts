@@ -1,7 +1,7 @@
 import { InputError } from "@systole/rns";
+import type { Library } from "../kit/index.ts";
 import { rtlFile } from "../sources/index.ts";
 import type { Files, Tools } from "../tools/tools.ts";
-import type { Library } from "./liberty.ts";
 
 /** A path's ends, as patterns of port names. `REGISTERS` stands for every flip-flop. */
 export type TimedPath = readonly [from: string, to: string];
@@ -26,6 +26,8 @@ export interface Synthesis {
   readonly delaysNs: readonly number[];
   /** For one use, without leakage. */
   readonly energyPj: number;
+  /** The part of that which is spent inside the cells. */
+  readonly internalPj: number;
 }
 
 export const REGISTERS = "registers";
@@ -34,6 +36,8 @@ export const ACTIVITY = 0.5;
 /** Each output drives this many of the smallest buffer. */
 const FAN_OUT = 4;
 const PERIOD_NS = 1000;
+
+export const outputLoadPf = ({ buffers: [buffer] }: Library): number => FAN_OUT * buffer.inputPf;
 
 const ABC = ["strash", "&get -n", "&nf", "&put", "topo", "buffer -p -N 6", "upsize", "dnsize"];
 
@@ -73,7 +77,7 @@ foreach port [all_inputs] {
   }
 }
 set_output_delay 0 -clock clock [all_outputs]
-set_load ${(FAN_OUT * buffer.inputPf) / library.unitPf} [all_outputs]
+set_load ${outputLoadPf(library) / library.unitPf} [all_outputs]
 `;
 }
 
@@ -106,7 +110,7 @@ puts [read [open area.txt]]
       ...circuit.files,
       "cells.lib": library.text,
       "sklansky.v": rtlFile("techmap/sklansky.v"),
-      "abc.constr": `set_driving_cell ${buffer.cell}\nset_load ${1000 * FAN_OUT * buffer.inputPf}\n`,
+      "abc.constr": `set_driving_cell ${buffer.cell}\nset_load ${1000 * outputLoadPf(library)}\n`,
       "abc.script": `${ABC.join("\n")}\n`,
       "map.ys": yosysScript(circuit),
       "time.tcl": timing,
@@ -126,6 +130,7 @@ puts [read [open area.txt]]
         areaUm2: Number(area[1]),
         delaysNs: readDelaysNs(output, library, circuit.paths.length),
         energyPj: (Number(power[1]) + Number(power[2])) * PERIOD_NS * 1000,
+        internalPj: Number(power[1]) * PERIOD_NS * 1000,
       };
     },
   });

@@ -1,40 +1,13 @@
 import type { Technology } from "@systole/model/technology";
-import { InputError } from "@systole/rns";
+import type { Buffer, Library, Metal } from "../kit/index.ts";
 import type { Tools } from "../tools/tools.ts";
-import type { Buffer, Library } from "./liberty.ts";
 import { ACTIVITY, readDelaysNs, reportPath, staPreamble } from "./synthesise.ts";
 
-/** The metal that wires between blocks run on. */
-export interface Metal {
-  readonly ohmsPerMm: number;
-  readonly pfPerMm: number;
-  readonly source: string;
-}
-
-export const ASSUMED_METAL: Metal = { ohmsPerMm: 250, pfPerMm: 0.2, source: "an assumption, for want of a LEF file" };
-
 const SPACINGS_MM = [0.125, 0.25, 0.5, 1, 2, 4];
-const MOST_BUFFERS = 12;
+/** Up to about this resistance, the best spacing is among those. It shrinks with the square root of more. */
+const SPACED_OHMS_PER_MM = 1000;
+const MOST_BUFFERS = 48;
 const REPEATERS = 4;
-
-/** The lowest layer of the upper half, at its least width. */
-export function readMetal(lef: string, file: string): Metal {
-  const layers = [...lef.replace(/#.*/g, "").matchAll(/^\s*LAYER\s+([\w.]+)\s*\n([\s\S]*?)^\s*END\s+\1\b/gm)].filter(
-    ([, , body]) => /\bTYPE\s+ROUTING\b/.test(body),
-  );
-  const [, name, body = ""] = layers[layers.length >> 1] ?? [];
-  const figure = (key: string): number =>
-    Number(new RegExp(String.raw`^\s*${key}\s+([\d.eE+-]+)`, "m").exec(body)?.[1]);
-  const widthUm = figure("WIDTH");
-  const ohmsPerMm = (1000 * figure(String.raw`RESISTANCE\s+RPERSQ`)) / widthUm;
-  const pfPerMm =
-    1000 * (figure(String.raw`CAPACITANCE\s+CPERSQDIST`) * widthUm + 2 * (figure("EDGECAPACITANCE") || 0));
-  if (!(ohmsPerMm > 0 && pfPerMm > 0 && Number.isFinite(ohmsPerMm)))
-    throw new InputError(
-      `${file} has no routing layer with a width, a resistance and a capacitance; give the technology's LEF file.`,
-    );
-  return { ohmsPerMm, pfPerMm, source: `${name} of ${file}, without coupling to its neighbours` };
-}
 
 interface Span {
   readonly buffer: Buffer;
@@ -47,7 +20,8 @@ interface Span {
 function timeSpans(tools: Tools, library: Library, metal: Metal): Promise<Span[]> {
   const step = Math.ceil(library.buffers.length / MOST_BUFFERS);
   const buffers = library.buffers.filter((_, i) => i % step === 0);
-  const spans = buffers.flatMap((buffer) => SPACINGS_MM.map((mm) => ({ buffer, mm })));
+  const halvings = Math.max(0, Math.round(Math.log2(metal.ohmsPerMm / SPACED_OHMS_PER_MM) / 2));
+  const spans = buffers.flatMap((buffer) => SPACINGS_MM.map((mm) => ({ buffer, mm: mm / 2 ** halvings })));
   const lines = spans.flatMap((span) => [REPEATERS, REPEATERS + 1].map((length) => ({ ...span, length })));
   const net = (line: number, i: number): string =>
     i === 0 ? `in${line}` : i === lines[line].length ? `out${line}` : `span${line}_${i}`;
@@ -96,10 +70,9 @@ export async function measureWire(
   const nsPerPf = (far.gateNs - near.gateNs) / ((far.mm - near.mm) * pfPerMm) + (Math.LN2 * ohmsPerMm * best.mm) / 2000;
   const [tap] = library.buffers;
   const energyPj = (pf: number): number => (ACTIVITY * pf * library.volts ** 2) / 2;
-  const figures = `${ohmsPerMm.toPrecision(3)} Ω/mm and ${pfPerMm.toPrecision(3)} pF/mm: ${metal.source}`;
   return {
     wireMm: {
-      source: `${best.buffer.cell} every ${best.mm} mm, timed by OpenSTA, plus Elmore's delay. ${figures}`,
+      source: `${best.buffer.cell} every ${best.mm} mm, timed by OpenSTA, plus Elmore's delay. ${metal.source}`,
       delayNs: nsPerMm(best),
       areaUm2: best.buffer.areaUm2 / best.mm,
       energyPj: energyPj(pfPerMm + best.buffer.inputPf / best.mm),

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { mkdir, mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
+import { mkdir, mkdtemp, readFile, realpath, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
@@ -20,6 +20,12 @@ export interface ToolJob<Result> extends Pick<Execution, "subject" | "onLine"> {
 }
 
 const OUTPUT = "printed.txt";
+
+/** Yosys hands ABC whole paths without quotes, and Make takes none. So a folder with a space or the like will not do. */
+async function scratchRoot(): Promise<string> {
+  const folder = await realpath(tmpdir());
+  return process.platform === "win32" || /^[\w./+-]+$/.test(folder) ? folder : "/tmp";
+}
 
 /** Runs outside tools, and keeps what they make by a hash of all that they were given. */
 export class Tools {
@@ -72,7 +78,7 @@ export class Tools {
   }
 
   private async fill(entry: string, { files, commands, keep = [], subject, onLine }: ToolJob<unknown>): Promise<void> {
-    const cwd = await mkdtemp(join(tmpdir(), "systole-synthesis-"));
+    const cwd = await mkdtemp(join(await scratchRoot(), "systole-synthesis-"));
     try {
       for (const [path, data] of Object.entries(files)) {
         await mkdir(dirname(join(cwd, path)), { recursive: true });
