@@ -76,8 +76,8 @@ test.each([
   expect(() => read(changes)).toThrow(message);
 });
 
-test("the shipped technology says where each figure came from", () => {
-  const { format, name, source, ...primitives } = technologyOf("osu018");
+test.each(["osu018", "sg13g2"])("%s says where each figure came from", (shipped) => {
+  const { format, name, source, density, ...primitives } = technologyOf(shipped);
   expect(source).toMatch(/Yosys .* OpenSTA/);
   expect(Object.values(primitives).map((primitive) => primitive.source)).not.toContain("not stated");
 });

@@ -1,9 +1,10 @@
 import osu018 from "./osu018.json" with { type: "json" };
 import { readTechnology } from "./read.ts";
+import sg13g2 from "./sg13g2.json" with { type: "json" };
 import type { Technology } from "./technology.ts";
 
 // Each was written by `systole characterise`. A record stores only the name, so changed figures need a new one.
-const SHIPPED = { osu018 };
+const SHIPPED = { osu018, sg13g2 };
 
 export type TechnologyName = keyof typeof SHIPPED;
 export const TECHNOLOGY_NAMES = Object.keys(SHIPPED) as readonly TechnologyName[];
