@@ -1,7 +1,9 @@
 import { hex } from "@systole/rns";
+import { judge } from "@systole/workloads";
 import { PAIRING_CURVES, textbookPairing } from "@systole/workloads/pairing";
 import { expect, test } from "vitest";
 import { record, systole } from "./support/cli.ts";
+import { mclPairings } from "./support/mcl.ts";
 
 const { bn254 } = PAIRING_CURVES;
 const generators = bn254.generators();
@@ -13,6 +15,7 @@ test("with no file, it prints the generators' 12 coefficients, and the cost to s
   const { status, stdout, stderr } = await systole("pairing --transport memory");
   expect([status, stdout]).toEqual([0, e.map((coefficient) => `${coefficient}\n`).join("")]);
   expect(stderr).toMatch(/lazy: 11,868 multiplications, 5,961 reductions in 620 steps, 20.4 Mbit moved/);
+  expect(stderr).toMatch(/bn254 is the curve of Yao et al.; Ethereum's BN254 is --curve alt-bn128/);
 });
 
 test("a list runs in lanes, and a wrong expectation exits 1", async () => {
@@ -32,6 +35,17 @@ test("a list runs in lanes, and a wrong expectation exits 1", async () => {
   expect([status, cluster.lanes]).toEqual([1, 3]);
 });
 
+test.each([
+  ["bls12-381", /expects the answer's cube, as libraries/],
+  ["bn254", /expects the answer to the power 2u\(6u² \+ 3u \+ 1\)/],
+])("mcl's value on %s is named as a power of ours", async (name, note) => {
+  const curve = PAIRING_CURVES[name];
+  const pairs = [curve.generators()];
+  const [expected] = await mclPairings(curve, pairs);
+  const verdict = judge({ op: "pairing", id: "1", curve, pairs, expected }, textbookPairing(curve, pairs), () => "");
+  expect(verdict).toMatchObject({ ok: false, note: expect.stringMatching(note) });
+});
+
 test("stress runs seeded pairings, on the machine that plan shows", async () => {
   const [run, plan] = [
     await record("stress --op pairing --count 5 --transport memory"),
@@ -47,6 +61,7 @@ test.each([
   [{ P, Q: { x: [0, -1], y: [1, 0] } }, /Q is on the twisted curve, but not in the subgroup/],
   [[{ P, Q }, { P }], /pair 2: Q is missing/],
   [{ P, Q: { x: Q.x, y: "0x1" } }, /Q\.y is not a list of 2/],
+  [{ P, Q, ate: e.map(hex) }, /"ate" is not a known name, and might hold the answer/],
   [{ P, Q, expcted: [] }, /"expcted" is not a known name/],
 ])("bad points exit 2 with a sentence, case %#", async (points, sentence) => {
   const { status, stdout, stderr } = await systole("pairing -", { input: JSON.stringify(points) });

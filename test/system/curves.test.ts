@@ -1,4 +1,6 @@
 import { createECDH } from "node:crypto";
+import { bls12_381 } from "@noble/curves/bls12-381";
+import { bn254 } from "@noble/curves/bn254";
 import { p256, p384, p521 } from "@noble/curves/nist";
 import { secp256k1 } from "@noble/curves/secp256k1";
 import { CURVES } from "@systole/workloads/ecmul";
@@ -6,7 +8,7 @@ import { expect, test } from "vitest";
 import { cases, expectNoblesMultiples } from "../../packages/runner/test/multiples.ts";
 import { runCases } from "../../packages/runner/test/support.ts";
 
-const NOBLE = { p256, p384, p521, secp256k1 };
+const NOBLE = { p256, p384, p521, secp256k1, "alt-bn128": bn254.G1, "bls12-381": bls12_381.G1 };
 
 test.each(Object.keys(NOBLE).flatMap((curve) => ["sor", "cox-rower", "bajard"].map((arch) => [curve, arch])))(
   "%s agrees with noble on %s",

@@ -60,9 +60,9 @@ function listed(numbers: readonly (string | bigint)[]): string {
 
 export function lineWriter(sink: Sink, asHex: boolean): ResultWriter {
   return {
-    add({ id, value, ok }) {
+    add({ id, value, bytes, ok }) {
       const shown = value === null ? "-" : listed([value].flat().map((number) => (asHex ? hex(number) : number)));
-      return sink.write(`${printable(id)}\t${shown}\t${ok ? "ok" : "WRONG"}\n`);
+      return sink.write(`${printable(id)}\t${bytes ?? shown}\t${ok ? "ok" : "WRONG"}\n`);
     },
     finish: () => sink.close(),
     abandon: () => sink.close(),
@@ -83,7 +83,7 @@ export function csvWriter(sink: Sink): ResultWriter {
   return {
     add(result) {
       const { id, value, ok, note = "" } = resultRecord(result);
-      const text = `${header}${csvText(id)},${value === null ? "" : listed([value].flat())},${ok},${csvText(note)}\n`;
+      const text = `${header}${csvText(id)},${result.bytes ?? (value === null ? "" : listed([value].flat()))},${ok},${csvText(note)}\n`;
       header = "";
       return sink.write(text);
     },

@@ -29,6 +29,13 @@ test("OpenSSL's text and OpenSSH's line give the key", async () => {
     expect(await parse(text)).toEqual(TEXTBOOK);
 });
 
+test("an OpenSSH certificate gives the key that it signs", async () => {
+  const type = "ssh-rsa-cert-v01@openssh.com";
+  // Its type, a nonce, e and n; and then a serial number, which has no length before it.
+  const blob = `0000001c${Buffer.from(type).toString("hex")}00000002abcd0000000111000000020ca1ffffffffffffffff`;
+  expect(await parse(`${type} ${Buffer.from(blob, "hex").toString("base64")} ann@desk`)).toEqual(TEXTBOOK);
+});
+
 test("DH parameters and keys give their prime, and no exponent", async () => {
   const path = join(scratch(), "dh");
   const key = crypto.generateKeyPairSync("dh", { group: "modp2" }).privateKey.export({ format: "pem", type: "pkcs8" });
@@ -51,6 +58,7 @@ test.each([
   [PUBLIC_TEXT.replace("12 bit", "20 bit"), /not as long as it says/],
   [PRIVATE_TEXT.replace("0a:c1", "0a:c3"), /do not fit together/],
   [PRIVATE_TEXT.replace("0a:c1", "0a:"), /^(?!.*0a).*privateexponent is cut short/],
+  ["ssh-ed25519-cert-v01@openssh.com AAAAC3", /type ssh-ed25519-cert-v01@openssh.com, not RSA/],
   ["ssh-ed25519 AAAAC3", /type ssh-ed25519, not RSA/],
 ])("fault %# is named", (content, error) => expect(parse(content)).rejects.toThrow(error));
 

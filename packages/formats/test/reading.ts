@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { readCases } from "../src/cases/cases.ts";
 
 /** What a file gives: its items, what was said about it, and the error that ended it. */
-export async function read(content, { size = 65536, neighbour = undefined } = {}) {
+export async function read(content, { size = 65536, neighbour = undefined, renames = undefined } = {}) {
   async function* pieces() {
     const bytes = Buffer.from(content);
     for (let i = 0; i < bytes.length; i += size) yield bytes.subarray(i, i + size);
@@ -11,7 +11,7 @@ export async function read(content, { size = 65536, neighbour = undefined } = {}
   const [items, warnings, notes] = [[], [], []];
   const listener = { warn: (text) => warnings.push(text), inform: (text) => notes.push(text) };
   try {
-    for await (const item of readCases(pieces(), "f", { listener, neighbour })) items.push(item);
+    for await (const item of readCases(pieces(), "f", { listener, neighbour, renames })) items.push(item);
     return { items, warnings, notes };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;

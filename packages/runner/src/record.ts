@@ -65,6 +65,8 @@ export interface TrafficRecord {
 export interface ResultRecord {
   readonly id: string;
   readonly value: string | string[] | null;
+  /** The value as bytes in hex, if its case was written that way. */
+  readonly bytes?: string | undefined;
   readonly ok: boolean;
   readonly note?: string | undefined;
 }
@@ -113,6 +115,12 @@ export interface RunRecord extends Tally, WorkloadParts {
   readonly traffic: TrafficRecord;
 }
 
-export function resultRecord({ id, value, ok, note }: Result): ResultRecord {
-  return { id, value: typeof value === "bigint" ? hex(value) : (value?.map(hex) ?? null), ok, note };
+export function resultRecord({ id, value, bytes, ok, note }: Result): ResultRecord {
+  return {
+    id,
+    value: typeof value === "bigint" ? hex(value) : (value?.map(hex) ?? null),
+    ok,
+    note,
+    ...(bytes && { bytes }),
+  };
 }

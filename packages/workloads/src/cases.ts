@@ -1,6 +1,6 @@
 import { hex } from "@systole/rns";
 import type { PublishedRecord, Skipped } from "./published.ts";
-import type { Answer, Workload } from "./workload.ts";
+import type { Answer } from "./workload.ts";
 import { type Runnable, WORKLOADS, workloadOf } from "./workloads.ts";
 
 /** A case that was decided without running, such as a ciphertext out of range. It counts as checked. */
@@ -26,13 +26,18 @@ export interface Result {
   readonly id: string;
   /** Null for a case that was settled without running. */
   readonly value: Answer | null;
+  /** The value as bytes in hex, if its case was written that way. */
+  readonly bytes?: string | undefined;
   readonly ok: boolean;
   /** Why it is wrong, or how it was settled. */
   readonly note?: string | undefined;
 }
 
 /** The first thing in `wanted` that `found` lacks; undefined if they are equal. */
-function difference(wanted: Answer, found: Answer, { entryName }: Workload): string | undefined {
+function difference(wanted: Answer, found: Answer, item: Runnable): string | undefined {
+  const { entryName, bytes } = workloadOf(item.op);
+  const written = bytes?.(wanted, item);
+  if (written !== undefined) return written === bytes?.(found, item) ? undefined : written;
   if (typeof wanted === "bigint") return wanted === found ? undefined : hex(wanted);
   if (typeof found === "bigint" || wanted.length !== found.length) return `[${wanted.map(hex).join(", ")}]`;
   const at = wanted.findIndex((entry, i) => entry !== found[i]);
@@ -44,27 +49,21 @@ export function judge(item: Runnable, outputs: readonly bigint[], explain: () =>
   const workload = workloadOf(item.op);
   const { id, expected } = item;
   const value = workload.answer?.(outputs, item) ?? outputs;
-  const right = difference(workload.reference(item), value, workload);
+  const bytes = workload.bytes?.(value, item);
+  const result = bytes === undefined ? { id, value, ok: true } : { id, value, bytes, ok: true };
+  const wrong = (note: string): Result => ({ ...result, ok: false, note });
+  const right = difference(workload.reference(item), value, item);
   if (right !== undefined) {
     const cause = explain() ?? "the design gives the right answer here, so a value was changed on a link or in a host";
-    return {
-      id,
-      value,
-      ok: false,
-      note: `${cause}; the right answer ${typeof value === "bigint" ? "is" : "has"} ${right}`,
-    };
+    return wrong(`${cause}; the right answer ${typeof value === "bigint" ? "is" : "has"} ${right}`);
   }
   const isBrief = typeof expected === "bigint" && typeof value !== "bigint";
   const found = (isBrief ? workload.brief?.(value) : undefined) ?? value;
-  if ("unexpected" in item && item.unexpected === value) {
-    return { id, value, ok: false, note: "the signature is valid, but the case says that it fails" };
-  }
-  const unexpected = expected === undefined ? undefined : difference(expected, found, workload);
-  if (unexpected === undefined) return { id, value, ok: true };
-  return {
-    id,
-    value,
-    ok: false,
-    note: `the array and the independent check agree, but the case expects ${unexpected}`,
-  };
+  if ("unexpected" in item && item.unexpected === value)
+    return wrong("the signature is valid, but the case says that it fails");
+  const unexpected = expected === undefined ? undefined : difference(expected, found, item);
+  if (unexpected === undefined) return result;
+  return wrong(
+    `the array and the independent check agree, but the case expects ${workload.variant?.(value, item) ?? unexpected}`,
+  );
 }

@@ -1,6 +1,6 @@
 import type { ChipRecord, Footprint, Job, LoadedMachine, MachineDescription, Needs } from "@systole/model";
 import type { FigureTable, OptionTable, UserModule, ValuesOf } from "@systole/options";
-import type { PublishedRecord, Skipped } from "./published.ts";
+import type { FieldNames, PublishedRecord, Skipped } from "./published.ts";
 
 /** One number, or a list of them. */
 export type Answer = bigint | readonly bigint[];
@@ -49,16 +49,30 @@ export interface Recipe<Case, Part> {
   part?(chip: ChipRecord): Part;
 }
 
-/** The files that a command may read, since a workload has no I/O of its own. */
+/** A key on an elliptic curve. */
+export interface CurveKey {
+  /** As its file names it. */
+  readonly curve: string;
+  /** The private key's bytes in hex. */
+  readonly secret?: string | undefined;
+  /** The public key, as a user might type it. */
+  readonly point?: string | undefined;
+}
+
+/** The files that a command may read, and its warnings, since a workload has no I/O of its own. */
 export interface CommandFiles {
   /** YAML or JSON. */
   document(path: string): Promise<unknown>;
   /** Runs a user's code, so the path must be one of the command's arguments. */
   module(path: string): Promise<UserModule>;
+  key(path: string): Promise<CurveKey>;
   /** What a message calls the path. */
   name(path: string): string;
   /** What a record calls it. */
   absolute(path: string): string;
+  warn(sentence: string): void;
+  /** Warns of a decimal number that may have been meant as hex. */
+  checkZeros(text: string, name: string): void;
 }
 
 /** A command, named after the workload, that runs cases of the user's own and prints their values. */
@@ -70,6 +84,8 @@ export interface WorkloadCommand<Case, Options> {
   readonly options: Options;
   /** Without the leading "systole". */
   readonly examples: readonly string[];
+  /** Set if not all its digits are numbers, so that `read` calls `checkZeros` on those that are. */
+  readonly checksZeros?: boolean;
   /** `recorded` goes into the record's `workload`. */
   read(
     args: readonly string[],
@@ -98,6 +114,8 @@ export interface Workload<
   seeded(request: Seeding & ValuesOf<Options>): Iterable<Case>;
   /** The case in a record of a file that `run` reads; undefined if the record is not this workload's. */
   published?(record: PublishedRecord): Case | Skipped | undefined;
+  /** Those that `published` reads from a user's row. */
+  readonly fields?: FieldNames;
   /** Cases share a recipe and a batch only if this is the same. By default, all do. */
   kind?(item: Case): string;
   /** Set if some cases take more steps than others: a number that grows with them. */
@@ -119,6 +137,10 @@ export interface Workload<
   reference(item: Case): Answer;
   /** What a list is held to by a case that expects a single number. */
   brief?(answer: readonly bigint[]): bigint | undefined;
+  /** An answer as bytes in hex, if the case was written that way. */
+  bytes?(answer: Answer, item: Case): string | undefined;
+  /** What the case expects instead, if that is a known variant of the right answer: "the answer's cube". */
+  variant?(answer: Answer, item: Case): string | undefined;
   /** What a message calls an entry of a list: "the coefficient of w". */
   entryName?(index: number): string;
   /** Among the fields of its part of the record. */

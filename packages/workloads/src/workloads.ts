@@ -1,6 +1,6 @@
 import { ranked } from "@systole/model";
-import { choice, mergeOptions, type Option, optional } from "@systole/options";
-import { invariant } from "@systole/rns";
+import { choice, mergeOptions, type Option, optional, type Reader } from "@systole/options";
+import { InputError, invariant } from "@systole/rns";
 import * as registry from "./registry.ts";
 import type { Workload } from "./workload.ts";
 
@@ -29,12 +29,22 @@ function sharedOption(name: string): Option {
   const takers = WORKLOADS.filter(({ options }) => Object.hasOwn(options, name));
   const [first, ...others] = takers.map(({ options }) => options[name]);
   if (others.every(({ choices }) => choices === first.choices)) return first;
-  const choices = takers.flatMap(({ options }) => options[name].choices ?? []);
+  const choices = [...new Set(takers.flatMap(({ options }) => options[name].choices ?? []))];
+  const read: Reader<unknown> = (given, flag) => {
+    for (const option of [first, ...others]) {
+      try {
+        return option.read(given, flag);
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+      }
+    }
+    return choice(choices)(given, flag);
+  };
   const help = takers.map(
     ({ name: op, options }) => `for ${op}: ${options[name].help} (default: ${options[name].initial})`,
   );
   const { group, value, field } = first;
-  return optional(choice(choices), { group, value, choices, help: help.join("; "), field });
+  return optional(read, { group, value, choices, help: help.join("; "), field });
 }
 
 /** The options of every workload. */

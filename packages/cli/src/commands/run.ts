@@ -26,12 +26,15 @@ async function openWriters(invocation: Invocation, workload: WorkloadRecord): Pr
   return typeof csv === "string" ? [main, csvWriter(await OutputFile.open(csv, "--csv"))] : [main];
 }
 
+const gather = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];
+
 export function addRun(program: Command): void {
   const command = program
     .command("run")
     .description("run a file of cases: JSON Lines, JSON, CSV, or published vectors")
     .argument("<FILE>", "the cases, or - for stdin")
     .option("--csv [file]", "write the results as CSV, to stdout if no file follows")
+    .option("--columns <NAME=FIELD,…>", "say which field a column or key of your own holds, or NAME=ignore", gather)
     .option("--hex", "print the values as 0x hex");
   addExamples(
     addJournalFlag(addRunFlags(command)),
@@ -41,13 +44,14 @@ export function addRun(program: Command): void {
   action(command, async (invocation, [path]) => {
     const settings = await settingsOf(invocation.flags);
     await refuseOverwrite(invocation.flags, [path]);
-    const { readCases } = await import("@systole/formats/cases");
+    const { readCases, readRenames } = await import("@systole/formats/cases");
+    const renames = readFlag(invocation.flags, "columns", readRenames);
     const workload = { command: "run", file: path };
     const source = await meterFile(path);
     const writers = await openWriters(invocation, workload);
     const { notify } = invocation;
     const listener = { warn: notify, inform: invocation.has("quiet") ? () => {} : notify };
-    const cases = readCases(source.chunks, sourceName(path), { listener, neighbour: neighbourOf(path) });
+    const cases = readCases(source.chunks, sourceName(path), { listener, neighbour: neighbourOf(path), renames });
     const outcome = await runWork(invocation, settings, {
       items: source.shareRead === undefined ? withPauses(cases) : cases,
       source,

@@ -19,7 +19,8 @@ import { action, type Invocation } from "../invocation.ts";
 import { refuseOverwrite } from "../overwrite.ts";
 import { exitStatusOf, printJson, runWork, summariseToStderr } from "../run-work.ts";
 
-function sourcesOf({ flags }: Invocation): CommandFiles {
+function sourcesOf(invocation: Invocation): CommandFiles {
+  const { flags } = invocation;
   return {
     async document(path) {
       await refuseOverwrite(flags, [path]);
@@ -29,6 +30,12 @@ function sourcesOf({ flags }: Invocation): CommandFiles {
       await refuseOverwrite(flags, [path]);
       return openModule(path);
     },
+    async key(path) {
+      await refuseOverwrite(flags, [path]);
+      return (await import("@systole/formats/rsa")).readCurveKey(path);
+    },
+    warn: invocation.notify,
+    checkZeros: (text, name) => invocation.checkZeros(text, name),
     name: sourceName,
     absolute: (path) => (path === "-" ? path : resolve(path)),
   };
@@ -49,10 +56,11 @@ function addWorkload(program: Command, { name, command: own }: Workload): void {
     const { flags } = invocation;
     for (const [i, argument] of args.entries()) {
       const label = own.arguments[Math.min(i, own.arguments.length - 1)][0].replace(/\W/g, "");
-      if (label !== "FILE") invocation.checkZeros(argument, label);
+      if (label !== "FILE" && !own.checksZeros) invocation.checkZeros(argument, label);
     }
     for (const [key, { value }] of Object.entries(own.options)) {
-      if (key !== "mod" && value !== "file") invocation.checkZeros(flags.values[key], flags.nameOf(key));
+      if (key !== "mod" && value !== "file" && !own.checksZeros)
+        invocation.checkZeros(flags.values[key], flags.nameOf(key));
     }
     const options = readOptions(own.options, await loadFiles(flags.values, own.options), flags.nameOf);
     const settings = await settingsOf(flags);
@@ -68,8 +76,8 @@ function addWorkload(program: Command, { name, command: own }: Workload): void {
     if (invocation.has("json")) {
       if (outcome.record) printJson({ ...outcome.record, results: results.map(resultRecord) });
     } else {
-      const texts = results.flatMap(({ value }) =>
-        value === null ? [] : lines(value, invocation.has("hex"), own.empty),
+      const texts = results.flatMap(({ value, bytes }) =>
+        value === null ? [] : bytes ? `${bytes}\n` : lines(value, invocation.has("hex"), own.empty),
       );
       process.stdout.write(texts.join("\n"));
     }

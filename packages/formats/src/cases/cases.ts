@@ -1,7 +1,8 @@
 import { InputError } from "@systole/rns";
 import type { Item } from "@systole/workloads";
 import { decodeChunks, type Line, MAX_RECORD_CHARS, splitLines } from "../files/text.ts";
-import { readCavpCases } from "./cavp-cases.ts";
+import { KEY_PAIR_HEADING, readCavpCases } from "./cavp-cases.ts";
+import type { Renames } from "./columns.ts";
 import { headerDelimiter, readCsvCases } from "./csv-cases.ts";
 import { readJsonCases } from "./json-cases.ts";
 import type { Neighbour } from "./neighbour.ts";
@@ -18,13 +19,14 @@ const FORMATS =
 export interface Surroundings {
   readonly listener?: Listener | undefined;
   readonly neighbour?: Neighbour | undefined;
+  readonly renames?: Renames | undefined;
 }
 
 type Reader = (
   chunks: AsyncIterable<string>,
   name: string,
   remarks: Remarks,
-  neighbour: Neighbour | undefined,
+  surroundings: Surroundings,
 ) => AsyncGenerator<Item>;
 
 /** Whether the file, and not only the independent check, says what the case must give. */
@@ -40,14 +42,14 @@ function isAnswered(item: Item): boolean {
 export async function* readCases(
   source: AsyncIterable<Uint8Array>,
   name: string,
-  { listener, neighbour }: Surroundings = {},
+  surroundings: Surroundings = {},
 ): AsyncGenerator<Item> {
-  const remarks = new Remarks(listener);
+  const remarks = new Remarks(surroundings.listener);
   const chunks = decodeChunks(source, name);
   try {
-    const { reader, head } = await recognise(chunks, name);
+    const { reader, head } = await recognise(chunks, name, surroundings.renames);
     let [position, skipped, answered] = [0, 0, 0];
-    for await (const item of reader(prepend(head, chunks), name, remarks, neighbour)) {
+    for await (const item of reader(prepend(head, chunks), name, remarks, surroundings)) {
       if (item.op === "skipped") {
         skipped++;
         yield item;
@@ -68,7 +70,11 @@ export async function* readCases(
 }
 
 /** Reads no further than the first line that shows the format, and returns what it read. */
-async function recognise(chunks: AsyncIterator<string>, name: string): Promise<{ reader: Reader; head: string }> {
+async function recognise(
+  chunks: AsyncIterator<string>,
+  name: string,
+  renames: Renames | undefined,
+): Promise<{ reader: Reader; head: string }> {
   const recogniser = new Recogniser();
   let [head, pending, number] = ["", "", 0];
   while (head.length <= MAX_RECORD_CHARS) {
@@ -77,14 +83,15 @@ async function recognise(chunks: AsyncIterator<string>, name: string): Promise<{
     const lines = (pending + (done ? "\n" : value)).split("\n");
     pending = lines.pop() ?? "";
     for (const text of lines) {
-      const reader = recogniser.consider({ number: ++number, text });
+      const reader = recogniser.consider({ number: ++number, text }, renames);
       if (reader) return { reader, head };
     }
     // A whole array may be one line.
     if (JSON_START.test(pending)) return { reader: readJsonCases, head };
     if (done) break;
   }
-  if (/-----BEGIN |^ssh-rsa /.test(head)) throw notRun(name, "a key", "give it to stress --key or rsa --key");
+  if (/-----BEGIN |^ssh-rsa /.test(head))
+    throw notRun(name, "a key", "give it to rsa --key, stress --key or ecmul --key");
   throw new InputError(
     `${name} ${head.trim() === "" ? "is empty" : "is in no format that Systole reads"}. ${FORMATS}.`,
   );
@@ -97,13 +104,14 @@ class Recogniser {
   private hexKey: string | undefined;
   private underNistHeading = false;
 
-  consider(line: Line): Reader | undefined {
-    this.underNistHeading ||= /^\s*(#\s*CAVS\b|\[mod\s*=)/i.test(line.text);
+  consider(line: Line, renames: Renames | undefined): Reader | undefined {
+    this.underNistHeading ||= /^\s*(#\s*CAVS\b|\[mod\s*=)/i.test(line.text) || KEY_PAIR_HEADING.test(line.text);
     if (line.text.trim() === "" || isRemark(line.text) || line.text.trimStart().startsWith("//")) return undefined;
     if (JSON_START.test(line.text) || JSON_OPENING_LINE.test(line.text)) return readJsonCases;
-    const delimiter = headerDelimiter(line.text);
+    const delimiter = headerDelimiter(line.text, renames);
     if (delimiter) {
-      return (chunks, name, remarks) => readCsvCases(splitLines(chunks, name), name, line.number, delimiter, remarks);
+      return (chunks, name, remarks) =>
+        readCsvCases(splitLines(chunks, name), name, line.number, delimiter, remarks, renames);
     }
 
     const assignment = toAssignment(line);

@@ -11,9 +11,11 @@ const NOISE = /^([a-z]\s*=?|EM with [a-z ]+=.*)?$/i;
 const TITLE = /^\s*#\s*"([^"]+)"/;
 /** Their records look like those of PKCS #1 v1.5. */
 const OTHER_PADDINGS = /PSS|X9\.31/i;
+/** It stands under a curve's own section, and says how the key pairs were made. */
+export const KEY_PAIR_HEADING = /^\s*\[B\.4\.\d/;
 const KEY_PARTS = ["n", "e", "d"];
 
-/** Cuts a file into records. One opens with COUNT or, in a signature file, with SHAAlg, and may hold blank lines. */
+/** Cuts a file into records. One opens with COUNT, with SHAAlg in a signature file, or with d among key pairs, and may hold blank lines. */
 class CavpFile {
   private readonly name: string;
   private title: string | undefined;
@@ -22,8 +24,10 @@ class CavpFile {
   /** In a signature file, the lines from an n to the first record under it. */
   private key: Stanza;
   private record: Stanza | undefined;
-  private counted = false;
-  private signatures = 0;
+  private opener: "count" | "shaalg" | "d" = "count";
+  private hasKeyPairs = false;
+  /** Records without a COUNT, in this section. */
+  private numbered = 0;
   private readonly seen = { runnable: 0, open: 0, unanswered: 0, foreign: 0 };
 
   constructor(name: string) {
@@ -38,6 +42,8 @@ class CavpFile {
     if (title && (this.title === undefined || /Sig(Gen|Ver)/i.test(title))) this.title = title;
     if (title && OTHER_PADDINGS.test(title)) throw this.foreign();
     if (isRemark(text) || NOISE.test(text)) return;
+    this.hasKeyPairs ||= KEY_PAIR_HEADING.test(text) || title === "Key Pair";
+    if (KEY_PAIR_HEADING.test(text)) return yield* this.close();
     if (text.startsWith("[") && text.endsWith("]")) return yield* this.enter(text.slice(1, -1).trim());
     const assignment = toAssignment(line);
     if (assignment) return yield* this.assign(assignment);
@@ -62,16 +68,16 @@ class CavpFile {
     this.key = new Stanza(this.name);
     this.section = section;
     const bits = /^mod\s*=\s*(\d{1,9})$/i.exec(section)?.[1];
-    if (bits) [this.prefix, this.signatures] = [`mod${bits}/`, 0];
-    else if (/^[a-z]+-\d{1,9}$/i.test(section)) this.prefix = `${section}/`;
+    if (bits) [this.prefix, this.numbered] = [`mod${bits}/`, 0];
+    else if (/^[a-z]+-\d{1,9}$/i.test(section)) [this.prefix, this.numbered] = [`${section}/`, 0];
   }
 
   private *assign(assignment: Assignment): Generator<Item> {
     const key = assignment.key.toLowerCase();
-    const inCounted = this.record !== undefined && this.counted;
-    if (key === "count" || (key === "shaalg" && !inCounted)) {
+    const inCounted = this.record !== undefined && this.opener === "count";
+    if (key === "count" || (!inCounted && (key === "shaalg" || (key === "d" && this.hasKeyPairs)))) {
       yield* this.close();
-      [this.record, this.counted] = [new Stanza(this.name), key === "count"];
+      [this.record, this.opener] = [new Stanza(this.name), key];
     } else if (key === "n" && !inCounted) {
       yield* this.close();
       this.key = new Stanza(this.name);
@@ -85,14 +91,17 @@ class CavpFile {
     // Lines that no record took would be a check dropped.
     if (key.lookUp("n") && ["c", "S"].some((name) => key.lookUp(name)))
       throw key.fault("a record here has no COUNT or SHAAlg. Add that line");
+    if (this.hasKeyPairs && key.lookUp("Qx")) throw key.fault("a key pair here has no d before it. Add that line");
     if (!record) return;
     this.record = undefined;
     const withKey: Keyed = {
       lookUp: (name) => record.lookUp(name) ?? (KEY_PARTS.includes(name) ? key.lookUp(name) : undefined),
       fault: (sentence) => record.fault(sentence),
     };
-    if (!this.counted) {
-      const signature = new HexRecord(withKey, `${this.prefix}${++this.signatures}`);
+    if (this.opener === "d")
+      return yield* this.offer(new HexRecord(record, `${this.prefix}${++this.numbered}`, this.section));
+    if (this.opener === "shaalg") {
+      const signature = new HexRecord(withKey, `${this.prefix}${++this.numbered}`);
       return yield this.tally(signatureItem(signature, /SigVer/i.test(this.title ?? "")));
     }
     const count = new HexRecord(record).text("COUNT");
@@ -100,7 +109,11 @@ class CavpFile {
     const counted = new HexRecord(record, `${this.prefix}count${count}`, this.section);
     const own = primitiveItem(counted);
     if (own) return yield this.tally(own);
-    const theirs = workloadItems(counted);
+    yield* this.offer(counted);
+  }
+
+  private *offer(record: HexRecord): Generator<Item> {
+    const theirs = workloadItems(record);
     this.seen[theirs ? "runnable" : "foreign"]++;
     yield* theirs ?? [{ op: "skipped" }];
   }

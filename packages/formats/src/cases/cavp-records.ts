@@ -21,7 +21,7 @@ export function primitiveItem(record: HexRecord): Item | undefined {
   if ([inputName, "n", "d"].filter((key) => record.has(key)).length < 2) return undefined;
   const input = record.integer(inputName);
   // A sample may leave the key to the one who is tested.
-  if (record.text("n") === "?") return { op: "skipped" };
+  if (record.has("n") && !record.known("n")) return { op: "skipped" };
   const n = record.integer("n");
   const inRange = isRepresentative(input, n);
   const passed = signing ? (record.known("S") ? !/^fail/i.test(record.text("S")) : undefined) : passes(record);

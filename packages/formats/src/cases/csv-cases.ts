@@ -1,14 +1,16 @@
 import { EXACT_DIGITS, parseInteger } from "@systole/options";
 import { quote } from "@systole/options/text";
 import { InputError } from "@systole/rns";
-import type { Item } from "@systole/workloads";
+import { type Item, WORKLOAD_NAMES } from "@systole/workloads";
 import { CsvError, parse } from "csv-parse/sync";
 import { CODE_FENCE, type Line, MAX_RECORD_CHARS, tooLong } from "../files/text.ts";
+import type { Renames } from "./columns.ts";
 import { CaseLayout, fieldNamed } from "./fields.ts";
 import type { Remarks } from "./remarks.ts";
 import { RowReader } from "./rows.ts";
 import { isRemark } from "./stanza.ts";
 
+const OPERATION = new RegExp(`^(${WORKLOAD_NAMES.join("|")})$`, "i");
 const DELIMITERS = [",", ";", "\t", "|"];
 
 /** A spreadsheet keeps 15 digits and fills the rest with zeros. By chance, nine zeros end one number in 10⁹. */
@@ -21,10 +23,10 @@ const BLANK_OR_RULE = /^(:?-{3,}:?)?$/;
 const KEPT_AS_TEXT = /^(?:'(?!s?[ho])(.+)|="(.+)")$/i;
 
 /** The delimiter of a line that is a header: one that names at least three of a case's fields, or op among three. */
-export function headerDelimiter(line: string): string | undefined {
+export function headerDelimiter(line: string, renames?: Renames): string | undefined {
   const bare = line.replaceAll('"', "");
   return DELIMITERS.find((delimiter) => {
-    const fields = bare.split(delimiter).map(fieldNamed);
+    const fields = bare.split(delimiter).map((name) => fieldNamed(name, renames));
     return fields.filter(Boolean).length >= 3 || (fields.length >= 3 && fields.includes("op"));
   });
 }
@@ -36,6 +38,7 @@ export async function* readCsvCases(
   headerLine: number,
   delimiter: string,
   remarks: Remarks,
+  renames?: Renames,
 ): AsyncGenerator<Item> {
   const rows = new RowReader(name, "column", remarks);
   let layout: CaseLayout | undefined;
@@ -43,11 +46,11 @@ export async function* readCsvCases(
     const where = `${name}, line ${number}`;
     const cells = splitCells(text, delimiter, where);
     if (layout === undefined) {
-      layout = new CaseLayout(cells, where);
+      layout = new CaseLayout(cells, where, renames);
       continue;
     }
     const { names } = layout;
-    const isComment = /^#(\s|$)/.test(cells[0]) && !/^(mul|pow)$/i.test(cells[layout.indexOf("op")] ?? "");
+    const isComment = /^#(\s|$)/.test(cells[0]) && !OPERATION.test(cells[layout.indexOf("op")] ?? "");
     // Joining files repeats the header.
     if (isComment || cells.every((value) => BLANK_OR_RULE.test(value)) || cells.join() === names.join()) continue;
 
@@ -82,7 +85,12 @@ function cellInteger(text: string, what: string): bigint {
 function looksLikeCase(line: string, delimiter: string): boolean {
   const cells = line.split(delimiter).map((cell) => cell.replaceAll('"', "").trim());
   const numbers = cells.filter((cell) => /^['=]?[-+]?\d/.test(cell));
-  return !isRemark(line) && numbers.length >= 3 && cells.some((cell) => /^(mul|pow)$/i.test(cell));
+  return (
+    !isRemark(line) &&
+    numbers.length >= (cells.some((cell) => /^(mul|pow)$/i.test(cell)) ? 3 : 0) &&
+    cells.length >= 3 &&
+    cells.some((cell) => OPERATION.test(cell))
+  );
 }
 
 /** Rows, each numbered by its first line: a quoted cell may hold line ends. */

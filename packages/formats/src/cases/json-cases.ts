@@ -2,19 +2,21 @@ import { parseInteger, parseJsonInteger } from "@systole/options";
 import type { Item } from "@systole/workloads";
 import { LosslessNumber } from "lossless-json";
 import { VectorSets } from "./acvp-cases.ts";
+import type { Renames } from "./columns.ts";
 import { precompileItems } from "./ethereum-cases.ts";
-import { CaseLayout } from "./fields.ts";
+import { CaseLayout, fieldNamed } from "./fields.ts";
 import { ObjectSplitter, type ObjectText, parseObject, position } from "./json-objects.ts";
-import { member, scalarText } from "./json-record.ts";
+import { isMapping, member, scalarText } from "./json-record.ts";
 import type { NamedText, Neighbour } from "./neighbour.ts";
 import { notRun } from "./published.ts";
 import type { Remarks } from "./remarks.ts";
-import { type Row, RowReader } from "./rows.ts";
+import type { Row } from "./row-record.ts";
+import { RowReader } from "./rows.ts";
 
 /** Files that users may well try, each with keys that give it away. */
 const OTHER_FORMATS: readonly (readonly [keys: readonly string[], format: string, remedy?: string])[] = [
   [["testGroups", "numberOfTests"], "a Wycheproof test file"],
-  [["kty"], "a JSON Web Key", "give it to stress --key or rsa --key"],
+  [["kty"], "a JSON Web Key", "give it to rsa --key, stress --key or ecmul --key"],
   [["keys"], "a JSON Web Key set", "give it to stress --key or rsa --key"],
   [["format", "workload"], "the record of a run", "give it to report, or to --config"],
   [["vectors"], "a file of points", "systole --help names the command for those"],
@@ -31,7 +33,7 @@ export async function* readJsonCases(
   chunks: AsyncIterable<string>,
   name: string,
   remarks: Remarks,
-  neighbour: Neighbour | undefined,
+  { neighbour, renames }: { readonly neighbour?: Neighbour | undefined; readonly renames?: Renames | undefined },
 ): AsyncGenerator<Item> {
   const rows = new RowReader(name, "key", remarks);
   const sets = new VectorSets();
@@ -39,7 +41,7 @@ export async function* readJsonCases(
     const object = parseObject(text, name);
     const where = `${name}, ${position(text, 0)}`;
     const has = (key: string): boolean => member(object, key) !== undefined;
-    if (!has("op")) {
+    if (!Object.keys(object).some((key) => fieldNamed(key, renames) === "op")) {
       const other = OTHER_FORMATS.find(([keys]) => keys.every(has));
       if (other) throw notRun(name, other[1], other[2]);
       if (sets.add(object, name)) continue;
@@ -48,7 +50,7 @@ export async function* readJsonCases(
         continue;
       }
     }
-    for (const item of rows.read(toRow(object, text, name, where))) yield item;
+    for (const item of rows.read(toRow(object, text, name, where, renames))) yield item;
   }
   if (sets.empty) return;
   // NIST publishes a prompt and its answers as two files.
@@ -60,10 +62,17 @@ export async function* readJsonCases(
   yield* sets.items();
 }
 
-function toRow(object: object, source: ObjectText, name: string, where: string): Row {
-  const [keys, values]: [string[], unknown[]] = [Object.keys(object), Object.values(object)];
+/** {"x": …, "y": …} is a point, as [x, y] is. Any other value stays as it is. */
+function listed(value: unknown): unknown {
+  if (!isMapping(value)) return value;
+  const coordinates = ["x", "u", "y", "z"].map((key) => member(value, key)).filter((part) => part !== undefined);
+  return coordinates.length > 0 ? coordinates : value;
+}
+
+function toRow(object: object, source: ObjectText, name: string, where: string, renames: Renames | undefined): Row {
+  const [keys, values]: [string[], unknown[]] = [Object.keys(object), Object.values(object).map(listed)];
   return {
-    layout: new CaseLayout(keys, where),
+    layout: new CaseLayout(keys, where, renames),
     where,
     cell(index) {
       const value = values[index];

@@ -1,7 +1,7 @@
 import { parseInteger } from "@systole/options";
 import { checkCase, type Item } from "@systole/workloads";
 import type { Line } from "../files/text.ts";
-import { HexRecord, notRun } from "./published.ts";
+import { HexRecord, notRun, workloadItems } from "./published.ts";
 import { isRemark, notAnAssignment, Stanza, toAssignment } from "./stanza.ts";
 
 const KINDS = [
@@ -12,24 +12,28 @@ const KINDS = [
 
 const BOTAN_KEYS = { a: "Base", b: "Exponent", m: "Modulus", expected: "Output" } as const;
 
-/** OpenSSL's, BoringSSL's and Botan's big-number tests: stanzas between blank lines, told apart by their keys. */
+/** OpenSSL's, BoringSSL's and Botan's tests: stanzas between blank lines, told apart by their keys. */
 export async function* readOpensslCases(lines: AsyncIterable<Line>, name: string): AsyncGenerator<Item> {
   let [ran, botan] = [false, false];
-  for await (const stanza of stanzas(lines, name)) {
-    const item = toItem(stanza);
-    ran ||= item.op !== "skipped";
+  for await (const [stanza, section] of stanzas(lines, name)) {
+    const own = toItem(stanza);
+    const items = own.op === "skipped" ? (workloadItems(new HexRecord(stanza, "", section)) ?? [own]) : [own];
+    ran ||= items.some(({ op }) => op !== "skipped");
     botan ||= stanza.lookUp("Output") !== undefined;
-    yield item;
+    yield* items;
   }
-  if (botan && !ran) throw notRun(name, "a Botan test of another operation", "give its powmod.vec");
+  if (botan && !ran)
+    throw notRun(name, "a Botan test of another operation", "give its powmod.vec, or a file of point multiplications");
 }
 
-async function* stanzas(lines: AsyncIterable<Line>, name: string): AsyncGenerator<Stanza> {
-  let stanza = new Stanza(name);
+/** Each with the text of the last `[…]` line. */
+async function* stanzas(lines: AsyncIterable<Line>, name: string): AsyncGenerator<[Stanza, string]> {
+  let [stanza, section] = [new Stanza(name), ""];
   for await (const line of lines) {
     if (isRemark(line.text)) continue;
     if (/^\s*(\[.*\]\s*)?$/.test(line.text)) {
-      if (!stanza.empty) yield stanza;
+      if (!stanza.empty) yield [stanza, section];
+      section = line.text.trim().slice(1, -1).trim() || section;
       stanza = new Stanza(name);
       continue;
     }
@@ -37,7 +41,7 @@ async function* stanzas(lines: AsyncIterable<Line>, name: string): AsyncGenerato
     if (!assignment) throw notAnAssignment(line, name);
     if (assignment.key.toLowerCase() !== "title") stanza.add(assignment);
   }
-  if (!stanza.empty) yield stanza;
+  if (!stanza.empty) yield [stanza, section];
 }
 
 function toItem(stanza: Stanza): Item {
@@ -53,6 +57,6 @@ function toItem(stanza: Stanza): Item {
   const integer = (key: string): bigint =>
     kind ? record.integer(key) : parseInteger(record.text(key), record.place(key));
   const [a, b, m] = [keys.a, keys.b, keys.m].map(integer);
-  const expected = record.text(keys.expected) === "?" ? undefined : integer(keys.expected);
+  const expected = record.has(keys.expected) && !record.known(keys.expected) ? undefined : integer(keys.expected);
   return checkCase({ op, id: "", a, b, m, expected }, (field) => record.place(keys[field]));
 }

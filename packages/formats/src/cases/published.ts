@@ -32,7 +32,12 @@ export class HexRecord implements PublishedRecord {
   }
 
   known(key: string): boolean {
-    return this.has(key) && this.text(key) !== "?";
+    // NIST's samples may have a remark after the question mark.
+    return this.has(key) && !/^\?($|\s|\()/.test(this.text(key));
+  }
+
+  isList(): boolean {
+    return false;
   }
 
   text(key: string): string {
@@ -43,19 +48,14 @@ export class HexRecord implements PublishedRecord {
     return this.get(key).place;
   }
 
-  integer(key: string): bigint {
-    const match = /^(-?)(?:0x)?([\da-f]+)$/i.exec(this.text(key));
+  integer(key: string, part = this.text(key)): bigint {
+    const match = /^(-?)(?:0x)?([\da-f]+)$/i.exec(part);
     if (!match) throw this.refusal(key, "which is not hex. Write the digits 0 to f alone");
     return match[1] ? -BigInt(`0x${match[2]}`) : BigInt(`0x${match[2]}`);
   }
 
-  integers(key: string): bigint[] {
-    const { value, place } = this.get(key);
-    const part = (text: string): Keyed => ({
-      fault: (sentence) => this.keys.fault(sentence),
-      lookUp: () => ({ value: text, place }),
-    });
-    return value.split(/[\s,]+/).map((text) => new HexRecord(part(text)).integer(key));
+  parts(key: string): string[] {
+    return this.text(key).split(/[\s,]+/);
   }
 
   /** Undefined where the record lacks the key, or leaves it open with `?`. */
@@ -65,7 +65,7 @@ export class HexRecord implements PublishedRecord {
 
   /** The key must be there, but may be `?`. */
   answer(key: string): bigint | undefined {
-    return this.text(key) === "?" ? undefined : this.integer(key);
+    return this.has(key) && !this.known(key) ? undefined : this.integer(key);
   }
 
   bytes(key: string): Buffer {

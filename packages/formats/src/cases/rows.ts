@@ -1,99 +1,17 @@
-import { leadingZeroWarning } from "@systole/options";
 import { quote } from "@systole/options/text";
 import { InputError } from "@systole/rns";
-import { checkCase, type Item, type PublishedRecord } from "@systole/workloads";
-import { checkDecoded } from "../files/text.ts";
+import { checkCase, type Item } from "@systole/workloads";
+import { isLong, mightBe } from "./columns.ts";
 import type { CaseLayout } from "./fields.ts";
-import { HexRecord, workloadItems } from "./published.ts";
+import { workloadItems } from "./published.ts";
 import type { Remarks } from "./remarks.ts";
+import { type Row, RowRecord } from "./row-record.ts";
 
-const MAX_ID_CHARS = 1024;
+const FIELDS_FOR = { "the point": "point, x, y", "the answer": "expected", "the answer's y": "expected_y" } as const;
 const MAX_ANSWER_NAMES = 64;
 /** How a number opens, whether it is well written or not. */
 const LIKE_A_NUMBER =
-  /^(['’="(+−[-]*\p{Nd}|#[A-Z]|[a-f]+\d[\da-f]*$|[\da-f]{2,}[:\s][\da-f]{2}|'s?[hobd]|x"|modulus)/iu;
-
-/** A CSV row or a JSON object. */
-export interface Row {
-  readonly layout: CaseLayout;
-  readonly where: string;
-  /** Text, a list of texts, null for any other JSON value, or undefined where there is nothing. */
-  cell(index: number): string | readonly string[] | null | undefined;
-  integer(index: number, text: string, what: string): bigint;
-  /** The file, the line and the column. */
-  place(index: number): string;
-}
-
-/** A row as its workload sees it. It notes which cells were asked for. */
-class RowRecord implements PublishedRecord {
-  readonly section = "";
-  readonly used = new Set<number>();
-  private readonly row: Row;
-  private readonly answer: number;
-  private readonly remarks: Remarks;
-
-  constructor(row: Row, answer: number, remarks: Remarks) {
-    this.row = row;
-    this.answer = answer;
-    this.remarks = remarks;
-  }
-
-  get id(): string {
-    const id = this.text("id");
-    if (id.includes("\ufffd")) checkDecoded(id, this.place("id"));
-    if (id.length <= MAX_ID_CHARS) return id;
-    throw new InputError(`${this.place("id")} is longer than the limit of ${MAX_ID_CHARS} characters. Shorten it.`);
-  }
-
-  has(key: string): boolean {
-    const cell = this.row.cell(this.indexOf(key));
-    return typeof cell === "string" ? cell.trim() !== "" : cell !== undefined;
-  }
-
-  known(key: string): boolean {
-    return this.has(key) && this.row.cell(this.indexOf(key)) !== "?";
-  }
-
-  text(key: string): string {
-    const cell = this.row.cell(this.indexOf(key));
-    if (cell === undefined || typeof cell === "string") return cell?.trim() ?? "";
-    throw new InputError(`${this.place(key)} is neither a string nor a number. Write it as one, such as "0x3".`);
-  }
-
-  integer(key: string): bigint {
-    return this.parse(key, this.text(key));
-  }
-
-  integers(key: string): bigint[] {
-    const cell = this.row.cell(this.indexOf(key));
-    const parts = Array.isArray(cell) ? cell : (this.text(key).match(/[^\s,[\]]+/g) ?? []);
-    return parts.map((part) => this.parse(key, part));
-  }
-
-  bytes(key: string): Uint8Array {
-    const placed = { value: this.text(key), place: this.place(key) };
-    return new HexRecord({ lookUp: () => placed, fault: (sentence) => new InputError(sentence) }).bytes(key);
-  }
-
-  place(key: string): string {
-    const index = this.indexOf(key);
-    if (index < 0) return `${this.row.where}: "${key}"`;
-    return `${this.row.place(index)}: ${key === "expected" ? quote(this.row.layout.names[index].trim()) : `"${key}"`}`;
-  }
-
-  private parse(key: string, text: string): bigint {
-    const place = this.place(key);
-    const warning = leadingZeroWarning(text.replace(/^'|^="|"$/g, ""), place);
-    if (warning) this.remarks.once("warn", "leading zero", () => `${warning} Others like it are not listed.`);
-    return this.row.integer(this.indexOf(key), text, place);
-  }
-
-  private indexOf(key: string): number {
-    const index = key === "expected" ? this.answer : this.row.layout.indexOf(key);
-    this.used.add(index);
-    return index;
-  }
-}
+  /^(['’="(+−[-]*\p{Nd}|#[A-Z]|[a-f]+\d[\da-f]*$|[\da-f]{2,}[:\s][\da-f]{2}|'s?[hobd]|x"|modulus|inf(inity)?$)/iu;
 
 /** Turns the rows of one file into cases, and says what it leaves unread. */
 export class RowReader {
@@ -119,12 +37,31 @@ export class RowReader {
       const shown = (): string => `${this.name}: the ${this.noun} ${quote(name.trim())}`;
       if (index === answer && index !== row.layout.indexOf("expected")) {
         this.remarks.once("inform", `answer ${name}`, () => `${shown()} is checked as the expected value.`);
-      } else if (!record.used.has(index) && name.trim() !== "" && !this.isBlank(row, index)) {
+      } else if (record.aliased.has(index)) {
+        this.remarks.once("inform", `alias ${name}`, () => `${shown()} is read as ${record.aliased.get(index)}.`);
+      } else if (!record.used.has(index) && !row.layout.isIgnored(index) && !this.isBlank(row, index)) {
+        this.refuseIfNeeded(row, index, record, items[0]);
+        if (name.trim() === "") continue;
         const why = answers.includes(index) && answer < 0 ? " where it holds words" : "";
         this.remarks.once("inform", `ignored ${name}`, () => `${shown()} is ignored${why}.`);
       }
     }
     return items;
+  }
+
+  /** A default in place of an operand, or a dropped check, would give a wrong answer or a false `ok`. */
+  private refuseIfNeeded(row: Row, index: number, { vacancies }: RowRecord, item: Item): void {
+    const [name, text] = [row.layout.names[index].trim(), String(row.cell(index) ?? "").trim()];
+    if (vacancies.length === 0 || !(LIKE_A_NUMBER.test(text) || isLong(text))) return;
+    // A spreadsheet or pandas numbers the rows in a column without a name.
+    if (name === "" && !isLong(text)) return;
+    const might = vacancies.filter((what) => mightBe(what, name, text, item));
+    if (might.length === 0) return;
+    const shown = /^[\w.-]{1,40}$/.test(name) ? name : "NAME";
+    const fields = might.map((what) => FIELDS_FOR[what]).join(", ");
+    throw new InputError(
+      `${row.place(index)}: ${quote(name)} is not a known name, and might hold ${might.join(" or ")}. Say which field it is with --columns ${shown}=FIELD (${fields}), or pass over it with --columns ${shown}=ignore.`,
+    );
   }
 
   private isBlank(row: Row, index: number): boolean {
@@ -158,7 +95,10 @@ export class RowReader {
     if (theirs) return theirs;
     const required = op === "mul" || op === "pow" ? ["a", "b", "m"] : ["op"];
     const missing = required.find((field) => layout.indexOf(field) < 0);
-    if (missing) throw new InputError(`${layout.where}: "${missing}" is missing. A case needs op, a, b and m.`);
+    if (missing)
+      throw new InputError(
+        `${layout.where}: "${missing}" is missing. A case needs op, a, b and m; --columns NAME=${missing} reads it under another name.`,
+      );
     if (op !== "mul" && op !== "pow") {
       throw new InputError(
         `${record.place("op")} is ${op === "" ? "empty" : quote(record.text("op"))}. Write mul or pow, or another operation of docs/inputs.md; or remove the record if it is not a case.`,
@@ -167,6 +107,7 @@ export class RowReader {
     const { id } = record;
     const [a, b, m] = [record.integer("a"), record.integer("b"), record.integer("m")];
     const expected = record.known("expected") ? record.integer("expected") : undefined;
+    if (expected === undefined) record.lacks("the answer");
     return [checkCase({ op, id, a, b, m, expected }, (field) => record.place(field))];
   }
 }

@@ -1,3 +1,4 @@
+export { readCurveKey } from "./curve-key.ts";
 export * from "./hash.ts";
 export * from "./key.ts";
 export * from "./primitives.ts";

@@ -1,23 +1,18 @@
-import { createPrivateKey, createPublicKey, type JsonWebKey, type KeyObject, X509Certificate } from "node:crypto";
+import { createPrivateKey, createPublicKey, type JsonWebKey, type KeyObject } from "node:crypto";
 import { MAX_MODULUS_BITS } from "@systole/machines";
 import { bitLength, InputError } from "@systole/rns";
 import { readSmallFile, sourceName } from "../files/file.ts";
-import { decodeText } from "../files/text.ts";
 import { chooseKey } from "./choice.ts";
-import { DER_SEQUENCE, derFields } from "./der.ts";
+import { derFields } from "./der.ts";
 import { type DhGroup, groupOfDer, groupOfKey, groupOfPem } from "./group.ts";
+import { derOf, keyText, openKey, type Passphrase } from "./open-key.ts";
 import { opensshNumbers } from "./openssh.ts";
 import { printedNumbers } from "./openssl-text.ts";
 import { askPassphrase } from "./passphrase.ts";
-import { tidyPem } from "./pem.ts";
 import { type RsaKey, type RsaPrivateKey, toInteger } from "./primitives.ts";
-
-type Passphrase = (name: string) => Promise<string>;
 
 const FORMATS =
   "Give an RSA key or certificate as PEM, DER, JWK, an OpenSSH public key or the text that openssl prints";
-/** A sequence that opens with version 3, which no key has. */
-const PKCS12 = /^30(80|82....)02010330/;
 
 /** `keyId` chooses among the keys of a JWK set, or by their comments among OpenSSH's. */
 export async function readKey(path: string, keyId?: string): Promise<RsaKey> {
@@ -54,14 +49,7 @@ async function parseNumbers(
   passphrase: Passphrase,
   keyId?: string,
 ): Promise<RsaKey | DhGroup> {
-  const text = decodeText(bytes, name)
-    .replace(/^\s*```[\w-]*|```\s*$/g, "")
-    .trim();
-  if (text.startsWith("-----BEGIN OPENSSH")) {
-    throw new InputError(
-      `${name} is a private key in OpenSSH's own format. Give its .pub file, or convert it with ssh-keygen -p -m PEM -f COPY.`,
-    );
-  }
+  const text = keyText(bytes, name);
   if (text.startsWith("{")) return fromJwk(chooseJwk(text, name, keyId), name);
   const ssh = opensshNumbers(text, name, keyId);
   if (ssh) return checked(ssh, name);
@@ -70,69 +58,21 @@ async function parseNumbers(
   const isPem = text.includes("-----BEGIN ");
   const printed = isPem ? undefined : printedNumbers(text, name);
   if (printed) return "kind" in printed ? printed : checked(printed, name);
-  // Consoles and a JWK's x5c show a key as Base64 without the BEGIN and END lines.
-  const der = /^M[\s\da-z+/=]+$/i.test(text) ? Buffer.from(text, "base64") : bytes;
-  if (PKCS12.test(der.toString("hex", 0, 24)))
-    throw new InputError(`${name} is a PKCS #12 file. Convert it with openssl pkcs12 -nocerts -in FILE -out KEY.`);
-  const bare = isPem ? undefined : groupOfDer(der);
+  const der = derOf(bytes, text, name);
+  const bare = der && groupOfDer(der);
   if (bare) return bare;
-  const open = isPem ? (secret?: string) => openPem(text, secret) : (secret?: string) => openDer(der, secret);
-  let key = open();
-  if (!key && (isPem ? /BEGIN ENCRYPTED|Proc-Type: 4,ENCRYPTED/.test(text) : isEncryptedDer(der))) {
-    key = open(await passphrase(name));
-    if (!key)
-      throw new InputError(`The passphrase does not open ${name}. Check it, and that openssl pkey reads the file.`);
-  }
+  const key = await openKey(text, der, name, passphrase);
   const found = key ? (groupOfKey(key) ?? fromKeyObject(key, name)) : groupOfPem(text);
   if (found) return found;
   throw new InputError(`${name} is not a key that Systole reads, or it is damaged. ${FORMATS}.`);
 }
 
-function firstOf(...attempts: readonly (() => KeyObject)[]): KeyObject | undefined {
-  for (const attempt of attempts) {
-    try {
-      return attempt();
-    } catch {
-      // The next attempt is another format.
-    }
-  }
-  return undefined;
-}
-
-/** A private key wins over the certificates of its bundle. */
-function openPem(text: string, passphrase: string | undefined): KeyObject | undefined {
-  const key = tidyPem(text);
-  if (key.includes("PRIVATE KEY-----")) return firstOf(() => createPrivateKey({ key, passphrase }));
-  return firstOf(
-    () => createPublicKey(key),
-    () => new X509Certificate(key).publicKey,
-  );
-}
-
-function openDer(key: Buffer, passphrase: string | undefined): KeyObject | undefined {
-  if (key[0] !== DER_SEQUENCE) return undefined;
-  return firstOf(
-    () => createPrivateKey({ key, format: "der", type: "pkcs8", passphrase }),
-    () => createPrivateKey({ key, format: "der", type: "pkcs1" }),
-    () => createPublicKey({ key, format: "der", type: "spki" }),
-    () => new X509Certificate(key).publicKey,
-    () => createPublicKey({ key, format: "der", type: "pkcs1" }),
-  );
-}
-
-function isEncryptedDer(key: Buffer): boolean {
-  try {
-    createPrivateKey({ key, format: "der", type: "pkcs8" });
-    return false;
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === "ERR_MISSING_PASSPHRASE";
-  }
-}
-
 function fromKeyObject(key: KeyObject, name: string): RsaKey {
   if (key.asymmetricKeyType === "rsa") return fromJwk(key.export({ format: "jwk" }), name);
   if (key.asymmetricKeyType !== "rsa-pss") {
-    throw new InputError(`${name} holds a key of type ${key.asymmetricKeyType ?? "unknown"}, not RSA. ${FORMATS}.`);
+    const kind = key.asymmetricKeyType ?? "unknown";
+    const remedy = kind === "ec" || kind === "x25519" ? "Give it to ecmul --key or --peer" : FORMATS;
+    throw new InputError(`${name} holds a key of type ${kind}, not RSA. ${remedy}.`);
   }
   // Node exports no numbers from an RSA-PSS key, but a plain PKCS #1 key is wrapped inside it.
   const plain =
@@ -162,7 +102,10 @@ function chooseJwk(text: string, name: string, keyId: string | undefined): JsonW
   }
   const candidates: (JsonWebKey | null)[] = Array.isArray(document.keys) ? document.keys : [document];
   const keys = candidates.filter((candidate): candidate is JsonWebKey => candidate?.kty === "RSA");
-  if (keys.length === 0) throw new InputError(`${name} holds no JWK with "kty": "RSA". ${FORMATS}.`);
+  if (keys.length === 0) {
+    const remedy = candidates.some((candidate) => candidate?.crv) ? "Give it to ecmul --key or --peer" : FORMATS;
+    throw new InputError(`${name} holds no JWK with "kty": "RSA". ${remedy}.`);
+  }
   return chooseKey(keys, ({ kid }) => (typeof kid === "string" ? kid : ""), name, keyId);
 }
 

@@ -1,9 +1,8 @@
-import { parseInteger } from "@systole/options";
-import { quote } from "@systole/options/text";
 import { bitLength, InputError, mod, Random } from "@systole/rns";
 import { MAX_OPERAND_BITS } from "../arithmetic/cases.ts";
 import type { WorkloadCase } from "../workload.ts";
-import type { EllipticCurve } from "./curves.ts";
+import { CURVES, type EllipticCurve } from "./curves.ts";
+import type { ByteNotation } from "./encodings.ts";
 import { referenceMultiple } from "./reference.ts";
 
 export interface EcmulCase extends WorkloadCase {
@@ -16,12 +15,12 @@ export interface EcmulCase extends WorkloadCase {
   readonly lazy: boolean;
   /** The whole point, or as one number its x alone. */
   readonly expected?: bigint | readonly bigint[] | undefined;
+  /** Set if the case was written as X25519's bytes, as its answer then is. */
+  readonly notation?: ByteNotation | undefined;
 }
 
 type Fields = Omit<EcmulCase, "op" | "m">;
 type Namer = (field: "k" | "point") => string;
-
-export const INFINITY = /^\s*inf(inity)?\s*$/i;
 
 /** RFC 7748 takes any 32 bytes for either number, and ignores some of their bits. */
 function decodeX25519({ curve, k, point }: Fields, name: Namer): Pick<Fields, "k" | "point"> {
@@ -37,6 +36,10 @@ function decodeX25519({ curve, k, point }: Fields, name: Namer): Pick<Fields, "k
   return { k: (BigInt.asUintN(254, k) & ~7n) | (1n << 254n), point: [BigInt.asUintN(255, point[0]) % curve.p] };
 }
 
+function liesOn(curve: EllipticCurve, x: bigint, y: bigint): boolean {
+  return curve.form === "weierstrass" && mod(y * y - x * x * x - curve.a * x - curve.b, curve.p) === 0n;
+}
+
 /** Refuses a point off its curve. `name` says what an error calls each field. */
 export function ecmulCase(fields: Fields, name: Namer = (field) => field): EcmulCase {
   const { curve, k, point } = fields;
@@ -46,27 +49,31 @@ export function ecmulCase(fields: Fields, name: Namer = (field) => field): Ecmul
     throw new InputError(`${name("k")} has ${bitLength(k)} bits; use at most ${MAX_OPERAND_BITS}.`);
   }
   if (point.length === 0) return item;
-  if (point.length !== 2) throw new InputError(`${name("point")} is not two numbers. Give x and y, or infinity.`);
+  if (point.length !== 2)
+    throw new InputError(`${name("point")} is not two numbers. Give x and y, SEC 1 bytes, or infinity.`);
   const [x, y] = point;
   if (point.some((coordinate) => coordinate < 0n || coordinate >= curve.p)) {
     throw new InputError(
       `${name("point")} is not on the curve ${curve.name}: a coordinate is outside 0 to p − 1. Check both, and the curve.`,
     );
   }
-  if (mod(y * y - x * x * x - curve.a * x - curve.b, curve.p) !== 0n) {
+  if (!liesOn(curve, x, y)) {
+    const other = Object.values(CURVES).find((other) => liesOn(other, x, y));
     const remedy =
-      x === 0n && y === 0n ? "For the point at infinity, write infinity" : "Check its coordinates, and the curve";
+      x === 0n && y === 0n
+        ? "For the point at infinity, write infinity"
+        : other
+          ? `It is on ${other.name}`
+          : "Check its coordinates, and the curve";
     throw new InputError(`${name("point")} is not on the curve ${curve.name}. ${remedy}.`);
   }
+  // A long or negative scalar is reduced mod n, which is right only in the subgroup.
+  if (curve.hasCofactor && referenceMultiple(curve, curve.n, point).length > 0) {
+    throw new InputError(
+      `${name("point")} is on the curve ${curve.name}, but not in the subgroup of order r. Multiply it by the cofactor.`,
+    );
+  }
   return item;
-}
-
-/** "X,Y", "X" or "infinity". */
-export function parsePoint(text: string, name: string): bigint[] {
-  if (INFINITY.test(text)) return [];
-  const parts = text.replace(/^\s*[([](.*)[)\]]\s*$/s, "$1").split(",");
-  if (parts.length > 2) throw new InputError(`${name} is ${quote(text)}. Write X,Y with one comma, or infinity.`);
-  return parts.map((part, i) => parseInteger(part.trim(), `${"XY"[i]} of ${name}`));
 }
 
 /** Seeded scalars and points. Each point is a short multiple of the last, which is quicker than a whole one. */
@@ -81,6 +88,8 @@ export function* randomMultiples(
   for (let i = 1; i <= count; i++) {
     point = referenceMultiple(curve, random.fullBits(24), point);
     const k = curve.form === "weierstrass" ? random.below(curve.n) : random.bits(256);
-    yield ecmulCase({ id: String(i), curve, k, point, lazy });
+    const fields = { id: String(i), curve, k, point, lazy };
+    // A multiple of the generator needs no check, which on a curve with a cofactor would be slow.
+    yield curve.form === "weierstrass" ? { op: "ecmul", m: curve.p, ...fields } : ecmulCase(fields);
   }
 }

@@ -1,4 +1,7 @@
-/** y² = x³ + a·x + b over Fp, with a prime number n of points. */
+import { findCurveName } from "../curve-names.ts";
+import { PAIRING_CURVES, type PairingCurve } from "../pairing/curves.ts";
+
+/** y² = x³ + a·x + b over Fp. It has an odd number of points, and the generator has the prime order n. */
 export interface Weierstrass {
   readonly form: "weierstrass";
   readonly name: CurveName;
@@ -7,6 +10,8 @@ export interface Weierstrass {
   readonly b: bigint;
   readonly n: bigint;
   readonly generator: readonly [x: bigint, y: bigint];
+  /** Set if there are points besides the generator's multiples. */
+  readonly hasCofactor?: boolean;
 }
 
 /** y² = x³ + A·x² + x over Fp, whose points are known by x alone. */
@@ -20,8 +25,30 @@ export interface Montgomery {
 
 export type EllipticCurve = Weierstrass | Montgomery;
 
-export const CURVE_NAMES = ["p256", "p384", "p521", "secp256k1", "x25519", "p192", "p224"] as const;
+export const CURVE_NAMES = [
+  "p256",
+  "p384",
+  "p521",
+  "secp256k1",
+  "x25519",
+  "p192",
+  "p224",
+  "alt-bn128",
+  "bls12-381",
+  "bn254",
+] as const;
 export type CurveName = (typeof CURVE_NAMES)[number];
+
+function groupG1({ name, family, p, b, r, generators }: PairingCurve): Weierstrass {
+  return {
+    ...{ form: "weierstrass", name, p, a: 0n, b, n: r, hasCofactor: family !== "bn" },
+    // Only when asked for, since the generator of G2 comes with it, and takes a while.
+    get generator() {
+      const { x, y } = generators().P;
+      return [x[0], y[0]] as const;
+    },
+  };
+}
 
 export const CURVES: Readonly<Record<CurveName, EllipticCurve>> = {
   p192: {
@@ -97,4 +124,12 @@ export const CURVES: Readonly<Record<CurveName, EllipticCurve>> = {
     ],
   },
   x25519: { form: "montgomery", name: "x25519", p: 2n ** 255n - 19n, A: 486662n, generator: [9n] },
+  "alt-bn128": groupG1(PAIRING_CURVES["alt-bn128"]),
+  "bls12-381": groupG1(PAIRING_CURVES["bls12-381"]),
+  bn254: groupG1(PAIRING_CURVES.bn254),
 };
+
+export function curveNamed(text: string): EllipticCurve | undefined {
+  const name = findCurveName(CURVE_NAMES, text);
+  return name && CURVES[name];
+}

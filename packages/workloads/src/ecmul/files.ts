@@ -1,26 +1,24 @@
-import { quote } from "@systole/options/text";
+// Published files of scalar multiplications.
+import { parseInteger } from "@systole/options";
 import { InputError } from "@systole/rns";
 import type { PublishedRecord, Skipped } from "../published.ts";
-import { type EcmulCase, ecmulCase, INFINITY } from "./cases.ts";
-import { CURVE_NAMES, CURVES, type EllipticCurve } from "./curves.ts";
+import { type EcmulCase, ecmulCase } from "./cases.ts";
+import { CURVES, curveNamed, type Weierstrass } from "./curves.ts";
+import { decodePoint } from "./encodings.ts";
+import { readRow } from "./rows.ts";
 
-/** P-256, secp256r1 and prime256v1 are one curve. */
-export function curveNamed(text: string): EllipticCurve | undefined {
-  const plain = text
-    .toLowerCase()
-    .replace(/[-_\s]/g, "")
-    .replace(/^(?:secp(\d+)r1|prime(\d+)v1|nistp(\d+))$/, "p$1$2$3");
-  const name = CURVE_NAMES.find((known) => known === plain);
-  return name && CURVES[name];
+/** The curve that the section above a record names; undefined for one that Systole lacks, such as a binary one. */
+function sectionCurve(record: PublishedRecord, key: string): Weierstrass | undefined {
+  if (record.section === "")
+    throw new InputError(`${record.place(key)} belongs to no curve. Put a line such as [P-256] above its record.`);
+  const curve = curveNamed(record.section);
+  return curve?.form === "weierstrass" ? curve : undefined;
 }
 
 /** NIST's ECC CDH primitive: the x of our private key times their public one. */
 function readCdh(record: PublishedRecord): EcmulCase | Skipped {
-  const curve = curveNamed(record.section);
-  if (!curve) {
-    if (record.section !== "") return { op: "skipped" };
-    throw new InputError(`${record.place("QCAVSx")} belongs to no curve. Put a line such as [P-256] above its record.`);
-  }
+  const curve = sectionCurve(record, "QCAVSx");
+  if (!curve) return { op: "skipped" };
   const point = [record.integer("QCAVSx"), record.integer("QCAVSy")];
   const expected = record.known("ZIUT") ? record.integer("ZIUT") : undefined;
   return ecmulCase({ id: record.id, curve, k: record.integer("dIUT"), point, lazy: true, expected }, (field) =>
@@ -41,50 +39,79 @@ function readRfc7748(record: PublishedRecord): EcmulCase | Skipped {
   return ecmulCase({ id: record.id, curve: CURVES.x25519, k, point: [x], lazy: true, expected });
 }
 
-function expectedOf(record: PublishedRecord): EcmulCase["expected"] {
-  if (!record.known("expected")) return undefined;
-  if (isInfinity(record, "expected")) return [];
-  const numbers = record.integers("expected");
-  if (numbers.length <= 2) return numbers.length === 1 ? numbers[0] : numbers;
-  throw new InputError(
-    `${record.place("expected")} has ${numbers.length} numbers. Give [x, y], x alone, or [] for infinity.`,
+/** NIST's ECDSA key pairs: Q = d·G. */
+function readKeyPair(record: PublishedRecord): EcmulCase | Skipped {
+  const curve = sectionCurve(record, "d");
+  if (!curve || (record.has("d") && !record.known("d"))) return { op: "skipped" };
+  const isOpen = record.has("Qx") && !record.known("Qx");
+  const expected = isOpen ? undefined : [record.integer("Qx"), record.integer("Qy")];
+  const fields = { id: record.id, curve, k: record.integer("d"), point: curve.generator, lazy: true, expected };
+  return ecmulCase(fields, () => record.place("d"));
+}
+
+/** Botan's points, in SEC 1 form: Z = k·P, or without a Z, P = k·G. */
+function readBotan(record: PublishedRecord): EcmulCase | Skipped {
+  const curve = sectionCurve(record, "P");
+  if (!curve) return { op: "skipped" };
+  const pointAt = (key: string): bigint[] => {
+    const point = decodePoint(curve, record.text(key));
+    if (point) return point;
+    throw new InputError(`${record.place(key)} is no SEC 1 point of ${curve.name}. Check its digits, and the curve.`);
+  };
+  const hasPoint = record.has("Z");
+  // Beside a Z, Botan reads k as decimal unless it has 0x.
+  const k = hasPoint ? parseInteger(record.text("k"), record.place("k")) : record.integer("k");
+  const point = hasPoint ? pointAt("P") : curve.generator;
+  if (point.length === 1)
+    throw new InputError(`${record.place("P")} is not on the curve ${curve.name}. Check its digits.`);
+  const answer = hasPoint ? "Z" : "P";
+  const expected = record.has(answer) && !record.known(answer) ? undefined : pointAt(answer);
+  return ecmulCase({ id: record.id, curve, k, point, lazy: true, expected }, (field) =>
+    record.place(field === "k" ? "k" : "P"),
   );
 }
 
-function isInfinity(record: PublishedRecord, key: string): boolean {
-  try {
-    return INFINITY.test(record.text(key));
-  } catch {
-    // A list has no text.
-    return false;
-  }
-}
+/** The size of a coordinate in EIP-196's and EIP-2537's calls. Each has x, y and a scalar of 32 bytes. */
+const PRECOMPILES = [
+  { name: "alt-bn128", wordBytes: 32 },
+  { name: "bls12-381", wordBytes: 64 },
+] as const;
 
-function pointOf(record: PublishedRecord, curve: EllipticCurve): readonly bigint[] {
-  if (record.has("point")) return isInfinity(record, "point") ? [] : record.integers("point");
-  if (!record.has("x") && !record.has("y")) return curve.generator;
-  if (isInfinity(record, "x")) return [];
-  return curve.form === "montgomery" ? [record.integer("x")] : [record.integer("x"), record.integer("y")];
-}
-
-function readOwn(record: PublishedRecord): EcmulCase {
-  const curve = curveNamed(record.text("curve"));
-  if (!curve) {
-    throw new InputError(
-      `${record.place("curve")} is ${quote(record.text("curve"))}. Write one of ${CURVE_NAMES.join(", ")}.`,
-    );
-  }
-  const fields = { curve, k: record.integer("k"), point: pointOf(record, curve), expected: expectedOf(record) };
-  return ecmulCase({ id: record.id, lazy: true, ...fields }, (field) =>
-    field === "k" || record.has(field)
-      ? record.place(field)
-      : `${record.place("x")}${curve.form === "weierstrass" ? ' with "y"' : ""}`,
+function readEthereum(record: PublishedRecord): EcmulCase | undefined {
+  const [input, output] = [record.bytes("Input"), record.bytes("Expected")];
+  const found = PRECOMPILES.find(
+    ({ wordBytes }) => input.length === 2 * wordBytes + 32 && output.length === 2 * wordBytes,
   );
+  if (!found) return undefined;
+  const { name, wordBytes } = found;
+  const integer = (bytes: Uint8Array): bigint => bytes.reduce((value, byte) => (value << 8n) | BigInt(byte), 0n);
+  const pointIn = (bytes: Uint8Array): bigint[] => {
+    const point = [0, wordBytes].map((at) => integer(bytes.subarray(at, at + wordBytes)));
+    return point.some(Boolean) ? point : [];
+  };
+  const k = integer(input.subarray(2 * wordBytes));
+  const fields = {
+    id: record.id,
+    curve: CURVES[name],
+    k,
+    point: pointIn(input),
+    lazy: true,
+    expected: pointIn(output),
+  };
+  return ecmulCase(fields, (field) => `${record.place("Input")}: the ${field === "k" ? "scalar" : "point"}`);
 }
 
-/** The case in a record of NIST's or RFC 7748's file, or in a user's own row. */
+/** The case in a record of a published file, or in a user's own row. */
 export function readEcmul(record: PublishedRecord): EcmulCase | Skipped | undefined {
-  if (record.has("op")) return record.text("op").trim().toLowerCase() === "ecmul" ? readOwn(record) : undefined;
-  if (record.has("QCAVSx") || record.has("ZIUT")) return readCdh(record);
-  return record.has("INPUT_SCALAR") || record.has("INPUT_U") ? readRfc7748(record) : undefined;
+  const has = (key: string): boolean => record.has(key);
+  if (has("op")) return record.text("op").trim().toLowerCase() === "ecmul" ? readRow(record) : undefined;
+  if (has("QCAVSx") || has("ZIUT")) return readCdh(record);
+  if (has("INPUT_SCALAR") || has("INPUT_U")) return readRfc7748(record);
+  if (has("Input")) return record.known("Expected") ? readEthereum(record) : undefined;
+  // Signatures have these keys too, and others of their own.
+  if (["Msg", "S", "Signature", "Q"].some(has)) return undefined;
+  // A record that lacks one of its lines is damaged, not of another kind.
+  const isOnCurve = curveNamed(record.section) !== undefined;
+  if (has("d") && (has("Qx") || has("Qy") || (isOnCurve && !has("n")))) return readKeyPair(record);
+  return (has("k") && has("P")) || (isOnCurve && ["k", "P", "Z"].some(has)) ? readBotan(record) : undefined;
 }

@@ -1,13 +1,16 @@
-import { oneOf, optional, parseInteger, type Reader, text } from "@systole/options";
-import { hex, InputError, mod } from "@systole/rns";
+import { InputError, mod } from "@systole/rns";
 import { compiledRecipe, costFigures, costOf, describeCost, type ProgramCost } from "../compiler/recipe.ts";
 import { LAZY_OPTION, Variants } from "../compiler/variants.ts";
-import type { Workload, WorkloadCommand } from "../workload.ts";
-import { type EcmulCase, ecmulCase, parsePoint, randomMultiples } from "./cases.ts";
+import { BN254_NOTE, curveOption } from "../curve-names.ts";
+import type { Workload } from "../workload.ts";
+import { type EcmulCase, ecmulCase, randomMultiples } from "./cases.ts";
+import { ECMUL_COMMAND } from "./command.ts";
 import { CURVE_NAMES, CURVES, type CurveName, type EllipticCurve } from "./curves.ts";
-import { curveNamed, readEcmul } from "./files.ts";
+import { writeX25519 } from "./encodings.ts";
+import { readEcmul } from "./files.ts";
 import { ladderBits, ladderChoices, ladderInputs, traceLadder } from "./ladder.ts";
 import { referenceMultiple } from "./reference.ts";
+import { ECMUL_FIELDS } from "./rows.ts";
 
 export { ecmulCase } from "./cases.ts";
 export { CURVES } from "./curves.ts";
@@ -21,42 +24,7 @@ export interface EcmulRecord extends ProgramCost {
   readonly reductionsPerBit: number;
 }
 
-const curveOption = oneOf(CURVE_NAMES, {
-  group: "Workload",
-  help: CURVE_NAMES.join(", "),
-  field: { label: "Curve", section: "Work" },
-});
-const readCurve: Reader<CurveName> = (value, name) =>
-  curveNamed(text(value, name))?.name ?? curveOption.read(value, name);
-
-const OPTIONS = { curve: { ...curveOption, read: readCurve }, lazy: LAZY_OPTION };
-
-const COMMAND_OPTIONS = {
-  ...OPTIONS,
-  point: optional((value, name) => (Array.isArray(value) ? value.join() : text(value, name)), {
-    group: "Workload",
-    value: "X,Y",
-    help: "the point to multiply, or infinity; X alone on x25519 (default: the generator)",
-  }),
-};
-
-const command: WorkloadCommand<EcmulCase, typeof COMMAND_OPTIONS> = {
-  description: "K times a point of an elliptic curve, by a ladder with lazy reduction",
-  arguments: [["<K>", "the scalar; x25519 clamps it"]],
-  options: COMMAND_OPTIONS,
-  examples: ["ecmul 12345 --curve p256 --hosts 2", "ecmul 0xc0ffee --curve x25519 --point 9 --arch cox-rower --hex"],
-  async read([scalar], { curve: name, lazy, point: given }) {
-    const curve = CURVES[name];
-    const k = parseInteger(scalar, "K");
-    const point = given === undefined ? curve.generator : parsePoint(given, "--point");
-    const item = ecmulCase({ id: "1", curve, k, point, lazy }, (field) => (field === "k" ? "K" : "--point"));
-    return {
-      cases: [item],
-      recorded: { op: "ecmul", curve: name, k: hex(k), point: point.map(hex).join() || "infinity", lazy },
-    };
-  },
-  empty: "infinity",
-};
+const OPTIONS = { curve: curveOption(CURVE_NAMES), lazy: LAZY_OPTION };
 
 const ladders = new Map<EllipticCurve, Variants>();
 
@@ -69,10 +37,11 @@ export const ECMUL: Workload<EcmulCase, typeof OPTIONS, EcmulRecord> = {
   name: "ecmul",
   rank: 3,
   options: OPTIONS,
-  command,
+  command: ECMUL_COMMAND,
   modulus: ({ curve }) => CURVES[curve].p,
   seeded: ({ curve, count, seed, lazy }) => randomMultiples(CURVES[curve], count, seed, lazy),
   published: readEcmul,
+  fields: ECMUL_FIELDS,
   operands: {
     names: "the scalar, and then the point's coordinates",
     of: ({ k, point }) => [k, ...point],
@@ -102,10 +71,16 @@ export const ECMUL: Workload<EcmulCase, typeof OPTIONS, EcmulRecord> = {
   answer: (outputs) => (outputs.length === 2 && outputs.every((output) => output === 0n) ? [] : outputs),
   reference: ({ curve, k, point }) => referenceMultiple(curve, k, point),
   brief: ([x]) => x,
+  bytes(answer, { notation }) {
+    const [x, y] = [answer].flat();
+    return notation && x !== undefined && y === undefined && x === BigInt.asUintN(256, x)
+      ? writeX25519(x, notation)
+      : undefined;
+  },
   entryName: (index) => "xy"[index],
   figures: {
     ...costFigures("ecmul", "a scalar multiplication"),
     reductionsPerBit: { label: "Reductions a bit", unit: "ratio", heading: "ecmul_reductions_per_bit" },
   },
-  describe: (part) => [`${part.curve}, ${describeCost(part)}`],
+  describe: (part) => [`${part.curve}, ${describeCost(part)}`, ...(part.curve === "bn254" ? [BN254_NOTE] : [])],
 };

@@ -1,12 +1,13 @@
-import { oneOf } from "@systole/options";
 import { compiledRecipe, costFigures, costOf, describeCost, type ProgramCost } from "../compiler/recipe.ts";
 import { LAZY_OPTION, Variants } from "../compiler/variants.ts";
+import { BN254_NOTE, curveOption } from "../curve-names.ts";
 import type { Workload, WorkloadCommand } from "../workload.ts";
 import { COEFFICIENT_NAMES, type PairingCase, pairingCase, randomPairings } from "./cases.ts";
 import { PAIRING_CURVE_NAMES, PAIRING_CURVES, type PairingCurve, type PairingCurveName } from "./curves.ts";
 import { readEthereumCheck } from "./ethereum.ts";
 import { pairingInputs, tracePairing } from "./formula.ts";
 import { readPairings } from "./points.ts";
+import { namePower } from "./powers.ts";
 import { textbookPairing } from "./textbook.ts";
 
 export { pairingCase } from "./cases.ts";
@@ -20,11 +21,7 @@ export interface PairingRecord extends ProgramCost {
 }
 
 const OPTIONS = {
-  curve: oneOf(PAIRING_CURVE_NAMES, {
-    group: "Workload",
-    help: PAIRING_CURVE_NAMES.join(", "),
-    field: { label: "Curve", section: "Work" },
-  }),
+  curve: curveOption(PAIRING_CURVE_NAMES),
   lazy: { ...LAZY_OPTION, column: { heading: "pairing_lazy" } },
 };
 
@@ -72,13 +69,16 @@ export const PAIRING: Workload<PairingCase, typeof OPTIONS, PairingRecord> = {
   },
   reference: ({ curve, pairs }) => textbookPairing(curve, pairs),
   brief: (coefficients) => (coefficients.every((coefficient, i) => coefficient === (i === 0 ? 1n : 0n)) ? 1n : 0n),
+  variant: (value, { curve, expected }) =>
+    typeof value === "object" && typeof expected === "object" ? namePower(curve, value, expected) : undefined,
   entryName: (index) => `the coefficient of ${COEFFICIENT_NAMES[index]}`,
   figures: costFigures("pairing", "a pairing"),
   describe(part, { preset }) {
     const { curve = "bn254", pairs = 1 } = part;
-    const what = curve === "bn254" ? "" : `${curve}, ${pairs > 1 ? `a product of ${pairs}, ` : ""}`;
+    const what = `${curve}, ${pairs > 1 ? `a product of ${pairs}, ` : ""}`;
     const paper =
       "the time is Systole's model; for reference only, Yao et al. report 0.664 ms on their own Virtex-6 design";
-    return [what + describeCost(part), ...(preset === "yao-254" && curve === "bn254" ? [paper] : [])];
+    const notes = curve === "bn254" ? [BN254_NOTE, ...(preset === "yao-254" ? [paper] : [])] : [];
+    return [what + describeCost(part), ...notes];
   },
 };

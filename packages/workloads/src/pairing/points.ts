@@ -8,6 +8,18 @@ type Asked = Pick<PairingCase, "curve" | "lazy">;
 
 const SHAPE = '{"P": {"x": …, "y": …}, "Q": {"x": [re, im], "y": [re, im]}}';
 
+const ANSWER_KEYS = ["expected", "e", "gt", "pairing", "result", "output", "answer"];
+
+/** Under a name that might mean something else, only a list is taken for the answer. */
+function isAnswer(key: string, value: unknown): boolean {
+  return key === "expected" || key === "e" ? value != null : Array.isArray(value);
+}
+
+function countLeaves(value: unknown, depth = 0): number {
+  if (typeof value !== "object" || value === null || depth > 4) return 1;
+  return Object.values(value).reduce((sum: number, entry) => sum + countLeaves(entry, depth + 1), 0);
+}
+
 /** Keys may be in either case, except where the file has both P and p. */
 function field(mapping: Mapping, key: string): unknown {
   if (Object.hasOwn(mapping, key)) return mapping[key];
@@ -51,12 +63,19 @@ function readCase(entry: unknown, number: number, where: string, asked: Asked): 
     readPoint(field(entry, "P"), name("P"), false, asked.curve.p),
     readPoint(field(entry, "Q"), name("Q"), true, asked.curve.p),
   ];
-  const key = field(entry, "expected") == null ? "e" : "expected";
+  const key = ANSWER_KEYS.find((known) => isAnswer(known, field(entry, known))) ?? "expected";
   const given = field(entry, key);
   // Passing over a misspelt "expected" would drop the user's check without a word.
   const misspelt =
     given == null && Object.keys(entry).find((other) => /^ex(?!pected$)(pe?ct|pe[ct]|cept|ect)/i.test(other));
   if (misspelt) throw new InputError(`${where}: ${quote(misspelt)} is not a known name. Rename it to "expected".`);
+  const unknown =
+    given == null && Object.keys(entry).find((other) => countLeaves(entry[other]) === COEFFICIENT_NAMES.length);
+  if (unknown) {
+    throw new InputError(
+      `${where}: ${quote(unknown)} is not a known name, and might hold the answer. Rename it to "expected", or remove it.`,
+    );
+  }
   const order = `the coefficients of ${COEFFICIENT_NAMES.join(", ")}`;
   const expected = given == null ? undefined : integers(given, COEFFICIENT_NAMES.length, name(key), order);
   return pairingCase({ id: String(id), ...asked, pairs: [{ P, Q }], expected }, name);
