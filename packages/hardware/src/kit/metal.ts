@@ -60,7 +60,7 @@ async function neighbours(liberty: string): Promise<string[]> {
 async function findLayer({
   liberty,
   lefs = [],
-}: MetalChoice): Promise<{ layer?: Layer; paths: string[]; where: string }> {
+}: MetalChoice): Promise<{ layer?: Layer; paths: readonly string[]; where: string }> {
   const candidates = lefs.length > 0 ? lefs : await neighbours(liberty);
   for (const path of candidates) {
     const layers = routingLayers(await readKitFile(path));
