@@ -14,6 +14,7 @@ import { addExplore } from "./commands/explore.ts";
 import { addExport } from "./commands/export.ts";
 import { addForecast } from "./commands/forecast.ts";
 import { addHost } from "./commands/host.ts";
+import { addImplement } from "./commands/implement.ts";
 import { addPlan } from "./commands/plan.ts";
 import { addReport } from "./commands/report.ts";
 import { addRsa } from "./commands/rsa.ts";
@@ -41,6 +42,7 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addCharacterise,
   addReport,
   addExport,
+  addImplement,
   addForecast,
   addWorker,
   addHost,

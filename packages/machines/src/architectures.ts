@@ -2,6 +2,7 @@ import { type Architecture, type MachineDescription, ranked } from "@systole/mod
 import { choice, type Merged, mergeOptions, optional, type ValuesOf, whole } from "@systole/options";
 import { InputError } from "@systole/rns";
 import { CHIP_OPTIONS } from "./chips/options.ts";
+import { DEVICE_OPTIONS } from "./on-device.ts";
 import * as registry from "./registry.ts";
 import { MAX_MODULUS_BITS } from "./sor/search.ts";
 
@@ -51,6 +52,7 @@ export const MACHINE_OPTIONS = mergeOptions([
   CHOOSING,
   ...ARCHITECTURES.map(({ options }) => options),
   CHIP_OPTIONS,
-]) as typeof CHOOSING & typeof CHIP_OPTIONS & Merged<Registered["options"]>;
+  DEVICE_OPTIONS,
+]) as typeof CHOOSING & typeof CHIP_OPTIONS & typeof DEVICE_OPTIONS & Merged<Registered["options"]>;
 
 export type MachineSettings = ValuesOf<typeof MACHINE_OPTIONS>;

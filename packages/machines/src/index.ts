@@ -1,5 +1,6 @@
 export * from "./architectures.ts";
 export * from "./clock-rate.ts";
+export { resourcesOn } from "./on-device.ts";
 export * from "./operations.ts";
 export { cycleOf, linkCostOf } from "./options.ts";
 export * from "./plan.ts";

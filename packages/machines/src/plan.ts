@@ -10,6 +10,8 @@ import {
   PRESET_NAMES,
 } from "./architectures.ts";
 import { onChips } from "./chips/on-chips.ts";
+import { withRefusals } from "./exportable.ts";
+import { onDevice } from "./on-device.ts";
 
 function findPreset(name: string): Preset & { readonly arch: string } {
   for (const { name: arch, presets = {} } of ARCHITECTURES)
@@ -61,11 +63,12 @@ export function planMachine(given: Partial<MachineSettings>, needs: Needs = {}):
   const architecture = chooseArchitecture(settings);
   const bits = fixedBits(settings) ?? needs.bits;
   if (bits === undefined) throw new InputError("The machine has no size; give --bits N or --preset NAME.");
-  const whole = architecture.plan({ ...settings, ...needs, bits });
+  const whole = onDevice(settings, (timing) => architecture.plan({ ...settings, ...timing, ...needs, bits }));
   const planned = onChips(whole, architecture, settings, (changes) => planMachine({ ...settings, ...changes }, needs));
   const notes = [...unheeded(architecture, settings), ...planned.description.notes];
   const machine: Machine = {
     ...planned,
+    core: withRefusals(planned, { ...settings, ...needs }),
     description: { ...planned.description, notes },
     load: (modulus) => ({ ...planned.load(modulus), machine }),
   };

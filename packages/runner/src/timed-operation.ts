@@ -1,3 +1,4 @@
+import { resourcesOn } from "@systole/machines";
 import {
   analyseChip,
   type ChipRecord,
@@ -32,9 +33,14 @@ export function slowestOf(cases: readonly Runnable[], loaded: LoadedMachine, job
 /** The chip's figures for an operation; without one, for plain multiplications. */
 export function chipOf(machine: Machine, slowest: Slowest | null, workshop: Recipes, settings: Settings): ChipRecord {
   const use = chipUseOf(settings);
-  if (!slowest) return analyseChip(machine, null, use);
+  const onDevice = (job?: Job): Pick<ChipRecord, "resources"> => {
+    const resources = resourcesOn(settings.device, machine, job);
+    return resources ? { resources } : {};
+  };
+  if (!slowest) return { ...analyseChip(machine, null, use), ...onDevice() };
   const { item, loaded, program } = slowest;
   // A batch has the registers that any of its lanes needs, and lanes are no part of the chip.
-  const { registers } = workshop.recipeFor(item).job([item], loaded).program;
-  return analyseChip(machine, { ...slowest, program: { ...program, registers } }, use);
+  const alone = workshop.recipeFor(item).job([item], loaded);
+  const { registers } = alone.program;
+  return { ...analyseChip(machine, { ...slowest, program: { ...program, registers } }, use), ...onDevice(alone) };
 }

@@ -39,7 +39,7 @@ export class ExportFolder {
   }
 
   /** Adds `text` to the file, which the first call creates. */
-  write(path: string, text: string): void {
+  write(path: string, text: string | Uint8Array): void {
     this.guarded(() => {
       if (!this.staged.has(path)) {
         invariant(PLAIN_PATH.test(path), `${path} is a plain relative path`);

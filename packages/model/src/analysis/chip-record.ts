@@ -1,5 +1,6 @@
 // The `chip` of a run record. docs/formats.md describes every field. Fields may be added; none may change or go.
 
+import type { Resources } from "../device/device.ts";
 import type { ChipCost } from "../technology/place.ts";
 
 export type PathCost = "compute" | "latency" | "serialisation" | "queueing";
@@ -165,6 +166,8 @@ export interface ChipRecord extends Partial<ChipCost> {
   /** With a technology: whether the largest chip is within a reticle, and if not, a remark on what would be. */
   readonly fitsDie?: boolean;
   readonly dieRemark?: string;
+  /** With a device: what the fullest chip takes of it. */
+  readonly resources?: Resources;
   /** Set if there are several. The interval, the rates, the registers and the area are of them all. */
   readonly copies?: number;
   readonly verdict: ChipVerdict;

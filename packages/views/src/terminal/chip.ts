@@ -1,6 +1,7 @@
 import type { ChipRecord, DieRecord, PortRecord } from "@systole/model";
 import { area, bits, chipTime, count, energy, percent, perSecond, plural } from "@systole/options/text";
 import type { MachineTime } from "@systole/runner";
+import { deviceLines } from "./device.ts";
 
 const MACHINES_SHOWN = 4;
 
@@ -91,6 +92,7 @@ export function leadingChipLines(chip: ChipRecord): string[] {
     ...clockLines(chip),
     throughputLine(chip),
     ...costLines(chip),
+    ...deviceLines(chip),
     ...largestChipLines(chip),
     ...(chip.dieRemark ? [chip.dieRemark] : []),
   ];

@@ -1,0 +1,3 @@
+export * from "./device.ts";
+export * from "./price.ts";
+export * from "./read.ts";
