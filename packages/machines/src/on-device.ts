@@ -39,7 +39,7 @@ export const DEVICE_OPTIONS = {
 };
 
 interface Timing {
-  readonly pipeline: number | undefined;
+  readonly pipeline?: number | undefined;
   readonly clock: string | undefined;
 }
 

@@ -17,7 +17,7 @@ import { CoreDriver } from "./driver.ts";
 import { clockConstraint, constraintPath, coreFile } from "./fusesoc.ts";
 import { coreReadme, headline } from "./readme.ts";
 import { CoreSources } from "./sources.ts";
-import { type Played, writeStimulus } from "./stimulus.ts";
+import { type TimedResult, writeStimulus } from "./stimulus.ts";
 
 /** A core that can be exported, for seeded work. */
 export interface PlannedCore {
@@ -54,7 +54,7 @@ function libraryOptions(settings: Settings, stress: Stress, modulus: bigint): ob
   return { op, ...Object.fromEntries(chosen) };
 }
 
-function describeCase(item: Runnable, { value, ok, cycles }: Played): object {
+function describeCase(item: Runnable, { value, ok, cycles }: TimedResult): object {
   const operands = workloadOf(item.op).operands?.of(item).map(hex) ?? [];
   const named = "a" in item ? { a: operands[0], b: operands[1] } : {};
   const answer = typeof value === "bigint" ? hex(value) : value?.map(hex);
@@ -67,7 +67,7 @@ async function writeCore(
   session: Session,
   { driver, sources, stress, chip }: PlannedCore,
   onProgress?: (done: number) => void,
-): Promise<{ readonly manifest: object; readonly results: readonly Played[] }> {
+): Promise<{ readonly manifest: object; readonly results: readonly TimedResult[] }> {
   const cases = [...stressCases(stress)];
   const { module, text } = sources.harness("systole_tb.sv");
   const testbench = `tb/${module}.sv`;

@@ -6,7 +6,7 @@ import { workloadOf } from "@systole/workloads";
 import type { CoreDriver } from "./driver.ts";
 import { constraintPath } from "./fusesoc.ts";
 import type { CoreSources } from "./sources.ts";
-import type { Played } from "./stimulus.ts";
+import type { TimedResult } from "./stimulus.ts";
 
 export function headline({ machine: { description }, sample }: CoreDriver): string {
   const { arch, bits, pipeline } = description;
@@ -19,7 +19,7 @@ export function coreReadme(
   driver: CoreDriver,
   sources: CoreSources,
   chip: ChipRecord,
-  played: readonly Played[],
+  played: readonly TimedResult[],
   options: object,
 ): string {
   const { build, sample, cyclePs } = driver;

@@ -7,7 +7,7 @@ import type { CoreDriver } from "./driver.ts";
 
 export const STIMULUS_FILES = ["tb/cases.txt", "tb/constants.hex", "tb/operands.hex", "tb/results.hex"] as const;
 
-export interface Played extends Result {
+export interface TimedResult extends Result {
   /** The model's. */
   readonly cycles: number;
 }
@@ -24,7 +24,7 @@ export interface Stimulus {
 }
 
 /** Runs the cases on the emulated blocks, and writes what the testbench must send and expect. */
-export async function writeStimulus({ driver, cluster, cases, write, onProgress }: Stimulus): Promise<Played[]> {
+export async function writeStimulus({ driver, cluster, cases, write, onProgress }: Stimulus): Promise<TimedResult[]> {
   const { build } = driver;
   const packet = (port: keyof typeof build.ports, words: readonly bigint[]): number => {
     const { bits } = build.ports[port];
@@ -36,7 +36,7 @@ export async function writeStimulus({ driver, cluster, cases, write, onProgress 
     return words.length;
   };
   write(STIMULUS_FILES[0], `${cases.length}\n`);
-  const played: Played[] = [];
+  const played: TimedResult[] = [];
   let watched: LoadedMachine | undefined;
   let registers: (readonly bigint[])[] = [];
   for (const [i, item] of cases.entries()) {

@@ -1,4 +1,4 @@
-import { type Counts, type Device, ECP5_PART } from "@systole/model/device";
+import { type Device, ECP5_PART, type ResourceCounts } from "@systole/model/device";
 import { InputError, invariant } from "@systole/rns";
 import type { Files, ToolName, Tools } from "../tools/index.ts";
 
@@ -18,7 +18,7 @@ export interface Synthesised {
   readonly log: string;
 }
 
-export interface Routed extends Counts {
+export interface Routed extends ResourceCounts {
   readonly clockMhz: number;
   /** Where the slowest path starts and ends. */
   readonly criticalPath: { readonly from: string; readonly to: string } | undefined;
@@ -76,7 +76,7 @@ export function synthesiseFor(
 }
 
 /** How many of a resource each of Yosys's Xilinx cells takes. */
-const XILINX_CELLS: Readonly<Record<keyof Counts, readonly (readonly [RegExp, number])[]>> = {
+const XILINX_CELLS: Readonly<Record<keyof ResourceCounts, readonly (readonly [RegExp, number])[]>> = {
   luts: [
     [/^(LUT\d|INV|SRLC?\d+E|RAM(32|64)X1S)$/, 1],
     [/^RAM((32|64)X1D|128X1S)$/, 2],
@@ -91,7 +91,7 @@ const XILINX_CELLS: Readonly<Record<keyof Counts, readonly (readonly [RegExp, nu
   ],
 };
 
-export function xilinxCount(cells: Synthesised["cells"], resource: keyof Counts): number {
+export function xilinxCount(cells: Synthesised["cells"], resource: keyof ResourceCounts): number {
   const each = (type: string): number => XILINX_CELLS[resource].find(([pattern]) => pattern.test(type))?.[1] ?? 0;
   return Object.entries(cells).reduce((sum, [type, count]) => sum + count * each(type), 0);
 }

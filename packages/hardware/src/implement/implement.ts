@@ -1,4 +1,4 @@
-import { type Counts, type Device, eachResource, RESOURCE_NAMES, RESOURCES } from "@systole/model/device";
+import { type Device, eachResource, RESOURCE_NAMES, RESOURCES, type ResourceCounts } from "@systole/model/device";
 import { count } from "@systole/options/text";
 import { InputError, invariant } from "@systole/rns";
 import { VERSION } from "@systole/runner";
@@ -11,7 +11,7 @@ export const IMPLEMENT_FORMAT = 1;
 // The model counts DSPs and block RAMs exactly, but may be this far over in the others.
 const LOGIC_ERROR = 1.15;
 
-export interface Figures extends Counts {
+export interface Figures extends ResourceCounts {
   /** Null if no tool measured it. */
   readonly clockMhz: number | null;
 }

@@ -15,7 +15,7 @@ interface Stretch {
 }
 
 /** A critical path, earliest first. */
-export interface Path {
+export interface TracedPath {
   readonly span: CriticalPath["span"];
   /** A loop may visit several rows before it closes. */
   readonly steps: number;
@@ -33,7 +33,7 @@ function endless({ visits, periodPs }: Cycle): (step: number) => Visit {
 }
 
 /** Follows a steady multiplication back until it enters a step where it entered an equal one before. */
-export function steadyPath(replay: Replay, cycle: Cycle): Path {
+export function steadyPath(replay: Replay, cycle: Cycle): TracedPath {
   const { visits, settled } = cycle;
   const tracer = new PathTracer(replay, settled ? endless(cycle) : (step) => visits[step], visits.length - 2);
   const stretches: Stretch[] = [];
@@ -58,7 +58,7 @@ export function steadyPath(replay: Replay, cycle: Cycle): Path {
 }
 
 /** From an operation's start to its last result, with all the time in one stage or on one link summed. */
-export function operationPath(replay: Replay): Path {
+export function operationPath(replay: Replay): TracedPath {
   const { table } = replay.stamper;
   const visits = replay.once();
   const tracer = new PathTracer(replay, (step) => visits[step], visits.length - 1);
@@ -98,7 +98,7 @@ function describe(
 }
 
 /** The share of the path that each stage label and each group of wires has. */
-export function pathShares(table: Timetable, { stretches }: Path): Map<string, number> {
+export function pathShares(table: Timetable, { stretches }: TracedPath): Map<string, number> {
   const totalPs = stretches.reduce((sum, { ps }) => sum + ps, 0);
   const sums = new Map<string, number>();
   for (const stretch of stretches) {
@@ -111,7 +111,7 @@ export function pathShares(table: Timetable, { stretches }: Path): Map<string, n
 /** With `merge`, what a unit does for one value after another becomes one segment. */
 export function pathRecord(
   table: Timetable,
-  path: Path,
+  path: TracedPath,
   homes: readonly (string | null)[],
   merge: boolean,
 ): CriticalPath {

@@ -1,8 +1,8 @@
-import type { Part } from "./what-if.ts";
+import type { Removable } from "./what-if.ts";
 
 /** Parts that are removed together, and the time that is then left, as a share of the machine's own. */
 export interface Removal {
-  readonly parts: readonly Part[];
+  readonly parts: readonly Removable[];
   readonly left: number;
 }
 
@@ -10,7 +10,7 @@ export interface Removal {
 const HIDING_FACTOR = 3;
 const LEAST_SAVING = 0.1;
 
-function* subsets(parts: readonly Part[], size: number): Generator<Part[]> {
+function* subsets(parts: readonly Removable[], size: number): Generator<Removable[]> {
   if (size === 0) yield [];
   else
     for (const [i, part] of parts.entries())
@@ -22,9 +22,9 @@ function* subsets(parts: readonly Part[], size: number): Generator<Part[]> {
  * other: removing one only makes the next the limit. `shareOf` is of the critical path.
  */
 export function rankLimits(
-  parts: readonly Part[],
-  leftWithout: (parts: readonly Part[]) => number,
-  shareOf: (parts: readonly Part[]) => number,
+  parts: readonly Removable[],
+  leftWithout: (parts: readonly Removable[]) => number,
+  shareOf: (parts: readonly Removable[]) => number,
 ): Removal[] {
   const found = parts.map((part): Removal => ({ parts: [part], left: leftWithout([part]) }));
   for (let size = 2; size < parts.length || size === 2; size++) {

@@ -5,7 +5,7 @@ import type { Alternative, ChipVerdict } from "./chip-record.ts";
 import { type Removal, rankLimits } from "./limits.ts";
 import { busiest, type Load } from "./load.ts";
 import type { Steps } from "./steps.ts";
-import { type Part, partsOf, without } from "./what-if.ts";
+import { partsOf, type Removable, without } from "./what-if.ts";
 
 /** The work that a verdict is about. */
 export interface Judged {
@@ -69,12 +69,12 @@ function advice(alternative: Alternative, inFlight: number): string[] {
 /** Runs the model again without each part, and names the one whose removal gains most. */
 export function chipVerdict(machine: Machine, table: Timetable, work: Judged): ChipVerdict {
   const { inFlight, actualPs, shares } = work;
-  const shareOf = (parts: readonly Part[]): number =>
+  const shareOf = (parts: readonly Removable[]): number =>
     parts.reduce((sum, { owner }) => sum + (shares.get(owner) ?? 0), 0);
-  const timeWithout = (parts: readonly Part[]): number => work.timePs(table, inFlight, without(table, parts));
+  const timeWithout = (parts: readonly Removable[]): number => work.timePs(table, inFlight, without(table, parts));
   const all = partsOf(table, work.steps);
   const ranked = rankLimits(all, (parts) => timeWithout(parts) / actualPs, shareOf);
-  const nameOf = (parts: readonly Part[]): string =>
+  const nameOf = (parts: readonly Removable[]): string =>
     parts.map(({ owner, wires }) => (wires && machine.wireNames?.[owner]) || owner).join(" + ");
   const speedupOf = ({ left }: Removal): number | null => (left > 0 ? 1 / left : null);
   const onWires = ({ parts }: Removal): boolean => parts.every(({ wires }) => wires);

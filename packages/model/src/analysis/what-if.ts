@@ -3,13 +3,13 @@ import { LOCAL_ARITHMETIC } from "./critical-path.ts";
 import type { Steps } from "./steps.ts";
 
 /** Something that takes chip time: the stages with one label, or the wires of one group. */
-export interface Part {
+export interface Removable {
   readonly owner: string;
   readonly wires: boolean;
 }
 
 /** The parts that take any time in these steps. */
-export function partsOf({ stages, links }: Timetable, { shapes, counts }: Steps): Part[] {
+export function partsOf({ stages, links }: Timetable, { shapes, counts }: Steps): Removable[] {
   const used = shapes.filter((_, i) => counts[i] > 0);
   const phases = new Set(used.map(({ phase }) => phase));
   const [labels, groups] = [new Set<string>(), new Set<string>()];
@@ -31,7 +31,7 @@ export function partsOf({ stages, links }: Timetable, { shapes, counts }: Steps)
 }
 
 /** The delays of a machine in which these parts take no time. */
-export function without({ stages, links, delays }: Timetable, parts: readonly Part[]): Delays {
+export function without({ stages, links, delays }: Timetable, parts: readonly Removable[]): Delays {
   const gone = (owner: string | undefined, wires: boolean): boolean =>
     parts.some((part) => part.owner === owner && part.wires === wires);
   const local = (times: Float64Array): Float64Array => (gone(LOCAL_ARITHMETIC, false) ? times.map(() => 0) : times);

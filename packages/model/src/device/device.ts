@@ -4,7 +4,7 @@ export const DEVICE_FORMAT = 1;
 
 export const RESOURCES = ["luts", "flipFlops", "dsps", "blockRams"] as const;
 export type Resource = (typeof RESOURCES)[number];
-export type Counts = Readonly<Record<Resource, number>>;
+export type ResourceCounts = Readonly<Record<Resource, number>>;
 
 /** Yosys's names. Only an ECP5 can be placed and routed with open tools. */
 export const FAMILIES = ["ecp5", "xc5v", "xc6v", "xc7", "xcu", "xcup"] as const;
@@ -61,15 +61,15 @@ export interface Device extends Figures {
 export const ECP5_PART = /^((?:um-|um5g-)?(?:12|25|45|85)k) ([A-Z]+\d+) ([678])$/;
 
 /** `chip.resources`. */
-export interface Resources extends Counts {
+export interface Resources extends ResourceCounts {
   /** Whether each is within the share of the device that still routes. */
   readonly fits: boolean;
   /** The one that is nearest its end, or farthest past it. */
   readonly limit: Resource;
   readonly device: string;
-  readonly capacity: Counts;
+  readonly capacity: ResourceCounts;
   /** The most of each that fits. */
-  readonly usable: Counts;
+  readonly usable: ResourceCounts;
   readonly clockAssumed: boolean;
 }
 
@@ -80,6 +80,6 @@ export const RESOURCE_NAMES: Readonly<Record<Resource, string>> = {
   blockRams: "block RAMs",
 };
 
-export function eachResource(figure: (resource: Resource) => number): Counts {
+export function eachResource(figure: (resource: Resource) => number): ResourceCounts {
   return { luts: figure("luts"), flipFlops: figure("flipFlops"), dsps: figure("dsps"), blockRams: figure("blockRams") };
 }

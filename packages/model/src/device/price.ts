@@ -1,5 +1,5 @@
 import type { Bill, MemoryPart, MultiplierPart, Part, Path } from "../bill.ts";
-import { type Counts, type Device, eachResource, RESOURCES, type Resources } from "./device.ts";
+import { type Device, eachResource, RESOURCES, type ResourceCounts, type Resources } from "./device.ts";
 
 /** The words and bits of an 18 kbit memory. Both vendors' have these. */
 const BLOCK_SHAPES = [
@@ -13,7 +13,7 @@ const BLOCK_SHAPES = [
 /** Yosys takes a block RAM once a memory would need more LUTs than this for each 18 kbit. */
 const LUTS_WORTH_A_BLOCK = 128;
 
-interface Price extends Partial<Counts> {
+interface Price extends Partial<ResourceCounts> {
   readonly delayNs: number;
 }
 
@@ -117,7 +117,11 @@ export function resourcesOf(device: Device, bill: Bill, share = 1): Resources {
 }
 
 /** The shortest cycle of a design that takes `used` of the device, and the path that sets it. */
-export function slowestPath(device: Device, paths: readonly Path[], used: Counts): { name: string; cycleNs: number } {
+export function slowestPath(
+  device: Device,
+  paths: readonly Path[],
+  used: ResourceCounts,
+): { name: string; cycleNs: number } {
   const { capacity, delayNs } = device;
   // Wires grow with the share of the die that the design spreads over, and its scarcest resource sets that.
   const spread = Math.min(
