@@ -9,6 +9,7 @@ export * from "./chips/die.ts";
 export { CROSSING, type PortCost } from "./chips/port.ts";
 export * from "./clock.ts";
 export * from "./description.ts";
+export * from "./flow.ts";
 export * from "./lane-trace.ts";
 export * from "./machine.ts";
 export * from "./netlist.ts";

@@ -21,6 +21,8 @@ export interface Body {
   readonly phase: number;
   readonly local: readonly Instruction[];
   readonly reductions: readonly Reduction[];
+  /** Set by a pipelined machine: the time that `local` takes beyond that of its instructions, counted in additions. */
+  readonly stalls?: number;
 }
 
 /** What the blocks are told to do. Every lane takes the same steps. */
@@ -43,6 +45,32 @@ export function laneInput(input: Input, lane: number, modulus: bigint): bigint {
   return typeof input === "bigint" ? input : input[lane];
 }
 
+/**
+ * What a core's sequencer asks of the steering number, which is an exponent or a ladder's choices. "digit" takes its
+ * next digit. "digit and end" adds the radix if that was the last one. "largest" is its largest digit, and takes none.
+ */
+export type Question = "digit" | "digit and end" | "largest";
+
+export interface FlowState {
+  /** Each of its operands is one register. A state without a body only asks, and takes no chip time. */
+  readonly body?: Body | undefined;
+  readonly question?: Question | undefined;
+  /** The state that follows each answer, or the only one that follows. */
+  readonly next: readonly number[];
+}
+
+/** A job as a state machine, which starts in state 0. Unlike a program, it serves every steering number. */
+export interface Flow {
+  readonly registers: number;
+  readonly inputs: readonly Input[];
+  readonly outputs: readonly number[];
+  readonly states: readonly FlowState[];
+  /** The bits in a digit of the steering number; 0 if there is none. */
+  readonly digitBits: number;
+  /** Whether its digits are taken from the highest that is not 0 downwards, and not from the lowest upwards. */
+  readonly highFirst: boolean;
+}
+
 /** A program with its data: one batch of lanes. */
 export interface Job {
   readonly program: Program;
@@ -60,6 +88,7 @@ export interface Job {
   readonly power?: {
     readonly schedule: "left-to-right" | "right-to-left" | "window";
     readonly exponents: readonly bigint[];
+    flow(): Flow;
   };
 }
 
@@ -74,13 +103,13 @@ export interface StepShape {
 
 export const ONE_MULTIPLICATION: StepShape = { phase: 0, slots: 1, multiplies: 0, adds: 0 };
 
-export function stepShape({ phase, local, reductions }: Body, ways: number): StepShape {
+export function stepShape({ phase, local, reductions, stalls = 0 }: Body, ways: number): StepShape {
   const multiplies = local.filter((instruction) => instruction.op === "multiply").length;
   return {
     phase,
     slots: Math.max(1, Math.ceil(reductions.length / ways)),
     multiplies,
-    adds: local.length - multiplies,
+    adds: local.length - multiplies + stalls,
   };
 }
 

@@ -144,7 +144,7 @@ export function montgomeryMachine(variant: Variant, options: RowerOptions): Mach
         modulus,
         roms: roms()(modulus),
         reducer: { radix, largestResult: BigInt(variant.resultFactor) * modulus },
-        wrap: (job, form) => wrapJob(job, (m) => (radix * radix) % m, form),
+        wrap: (job, form) => wrapJob(job, { square: (m) => (radix * radix) % m }, form),
         probeModuli(probe, own) {
           // A probe whose name ends in B is in base b.
           const base = machine.description.montgomery[probe.endsWith("B") ? "b" : "a"];

@@ -1,14 +1,10 @@
-import type { Input, Job, LoadedMachine, Operand, Reduction } from "@systole/model";
+import type { Flow, Input, Job, LoadedMachine, Operand, Reduction } from "@systole/model";
 import { invariant } from "@systole/rns";
+import { leftToRightFlow, rightToLeftFlow } from "./flow.ts";
+import { ACCUMULATOR, BASE, ONE, power, SPARE } from "./registers.ts";
 
 export const SCHEDULES = ["left-to-right", "right-to-left", "window"] as const;
 export type Schedule = (typeof SCHEDULES)[number];
-
-// Every job here leaves its answer in ACCUMULATOR. Idle lanes write to SPARE.
-const ACCUMULATOR = 0;
-const BASE = 1;
-const SPARE = 2;
-const ONE = 3;
 
 /** One product a lane. Operands are reduced mod M. */
 export function productJob(a: readonly bigint[], b: readonly bigint[], loaded: LoadedMachine): Job {
@@ -24,11 +20,12 @@ export function powerJob(a: readonly bigint[], e: readonly bigint[], schedule: S
   // a^0 runs as 1^1, so that this answer too comes out of the blocks. That 1 enters like any other base.
   const bases = a.map((base, lane) => (e[lane] === 0n ? 1n : base));
   const exponents = e.map((exponent) => (exponent === 0n ? 1n : exponent));
-  const steps =
-    schedule === "right-to-left"
-      ? rightToLeft(bases, exponents, one)
-      : leftToRight(bases, exponents, one, schedule === "window" ? 16 : 2);
-  const job = { ...steps, power: { schedule, exponents } };
+  const radix = schedule === "window" ? 16 : 2;
+  const lowFirst = schedule === "right-to-left";
+  const steps = lowFirst ? rightToLeft(bases, exponents, one) : leftToRight(bases, exponents, one, radix);
+  const flow = (): Flow =>
+    lowFirst ? rightToLeftFlow(steps.program.bodies[0], steps.inputs) : leftToRightFlow(radix, [bases, bases, 0n, one]);
+  const job = { ...steps, power: { schedule, exponents, flow } };
   return loaded.wrap?.(job, { entering: () => true, leaving: true }) ?? job;
 }
 
@@ -84,7 +81,6 @@ class Choices {
 /** Square and multiply from the top digit down, with a table of the powers below `radix`. */
 function leftToRight(bases: readonly bigint[], exponents: readonly bigint[], one: Input, radix: 2 | 16): Job {
   const choices = new Choices();
-  const power = (digit: number): number => (digit === 1 ? BASE : ONE + digit - 1);
   const squarings = Math.log2(radix);
   const steps = exponents.map((exponent) => {
     const digits = digitsOf(exponent, radix);
