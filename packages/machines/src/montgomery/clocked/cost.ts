@@ -1,0 +1,67 @@
+import type { Bill, Netlist, Path } from "@systole/model";
+import {
+  delayPs,
+  floorplan,
+  type Hardware,
+  inSeries,
+  NO_HARDWARE,
+  type Parts,
+  type PlacedNetlist,
+  place,
+  route,
+} from "@systole/model/technology";
+import { priceOf, priceOfBill } from "../../levels.ts";
+import type { CoreParts, Sizes } from "./parts.ts";
+import type { Schedule } from "./schedule.ts";
+
+/** A clocked Montgomery machine's hardware in a technology. */
+export class ClockedCost {
+  /** The slowest stage, without wires. */
+  readonly logicPs: number;
+  /** That, or the bus's way to the farthest Rower's first register. */
+  readonly cyclePs: number;
+  private readonly parts: Parts;
+  private readonly rower: Hardware;
+  private readonly lead: Hardware;
+
+  constructor(parts: Parts, core: CoreParts, schedule: Schedule, sizes: Sizes) {
+    const { product, offer, first, second, settle, rowers } = schedule;
+    const busy = [product, offer, first, second, settle].reduce((sum, span) => sum + span.busy, 0);
+    const hardware = (bill: Bill): Hardware => {
+      const [storage, logic] = [true, false].map((stores) => {
+        const cost = priceOfBill(
+          parts,
+          bill.filter(({ kind }) => (kind === "memory") === stores),
+        );
+        return { ...cost, energyPj: busy * cost.energyPj };
+      });
+      return { logic, storage };
+    };
+    this.parts = parts;
+    this.rower = hardware(core.rower(sizes));
+    this.lead = hardware(core.lead(sizes));
+
+    const pathPs = (path: Path["parts"]): number =>
+      delayPs(inSeries(parts.register(1), ...path.map((part) => priceOf(parts, part))));
+    const [{ parts: opening }, ...rest] = core.paths(sizes);
+    const operandsPs = pathPs(opening.slice(1));
+    // Flip-flops are picked before the register that takes their word. A macro gives its word after the clock's edge.
+    const readPs = delayPs(parts.memory(core.width, sizes.constants));
+    const memoryPs = readPs + (parts.tiling(core.width, sizes.constants) ? operandsPs - pathPs([]) : 0);
+    this.logicPs = Math.max(memoryPs, operandsPs, ...rest.map((path) => pathPs(path.parts)));
+
+    const blocks = Array.from({ length: rowers + 1 }, (_, column) => ({ row: 0, column }));
+    const mm2 = ({ logic, storage }: Hardware): number => (logic.areaUm2 + storage.areaUm2) / 1e6;
+    const { places } = floorplan(blocks, [mm2(this.lead), ...new Array<number>(rowers).fill(mm2(this.rower))]);
+    const { wireMm, wireTap } = parts.technology;
+    const flightPs = delayPs({ delayNs: route(places).reachMm * wireMm.delayNs + rowers * wireTap.delayNs });
+    this.cyclePs = Math.max(this.logicPs, flightPs + operandsPs);
+  }
+
+  /** The clock already allows for the wires, so they add area and energy but no time. */
+  place(netlist: Netlist): PlacedNetlist {
+    const [lead, ...rowers] = netlist.blocks.map(({ components: [first] }) => first);
+    const own = new Map([[lead, this.lead], ...rowers.map((id) => [id, this.rower] as const)]);
+    return { ...place(netlist, this.parts, ({ id }) => own.get(id) ?? NO_HARDWARE), netlist };
+  }
+}
