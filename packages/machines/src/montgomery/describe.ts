@@ -6,11 +6,12 @@ import type { MontgomeryDescription } from "./description.ts";
 import { MONTGOMERY_OPERATIONS } from "./operations.ts";
 
 /** The blocks, channels and clock of a Montgomery machine, for its one-line description. */
-function headline({ width, montgomery }: MontgomeryDescription): string {
+function headline({ width, montgomery, pipeline }: MontgomeryDescription): string {
   const { rowers, baseSize, redundant, cycleNs } = montgomery;
   const lead = redundant ? "a redundant channel" : "a Cox";
   const clock = `${Number((1000 / cycleNs).toPrecision(4))} MHz`;
-  return `${plural(rowers, "Rower")} and ${lead} on one bus, two bases of ${count(baseSize)} × ${width} bits, ${clock}`;
+  const stages = pipeline ? ` of ${plural(pipeline.stages, "stage")}` : "";
+  return `${plural(rowers, "Rower")}${stages} and ${lead} on one bus, two bases of ${count(baseSize)} × ${width} bits, ${clock}`;
 }
 
 function describeBases(machine: MontgomeryDescription): string[] {

@@ -1,6 +1,7 @@
 import type { Field } from "@systole/model";
 import { FREE, type LinkCost, NetlistBuilder, type StageSpec, type WireSpec } from "@systole/model";
 import { bitLength } from "@systole/rns";
+import type { Schedule, Span } from "./clocked/schedule.ts";
 import type { MontgomeryDesign } from "./design.ts";
 import { PHASE } from "./job.ts";
 
@@ -32,6 +33,21 @@ export interface RowerShape {
   readonly rowers: number;
   readonly cyclePs: number;
   readonly link: LinkCost;
+  /** Set if the Rowers are pipelined. */
+  readonly schedule?: Schedule | undefined;
+}
+
+/** The cycles of a stage for each of its unit's channels in a base, or those that a schedule gives a Rower in all. */
+export type Cycles = number | Span;
+
+/** The part of a turn in which it issues operations. */
+export function issue({ busy }: Span): Span {
+  return { busy, cycles: busy };
+}
+
+/** The rest of it. */
+export function drain({ busy, cycles }: Span): Span {
+  return { busy: 0, cycles: cycles - busy };
 }
 
 const BUS = "broadcast bus";
@@ -42,7 +58,7 @@ export function residueBits({ a, b, width }: MontgomeryDesign): number {
 }
 
 /** Each Rower's positions in a base: consecutive, for the sake of the carries, and the larger shares first. */
-function rowerShares(n: number, rowers: number): number[][] {
+export function rowerShares(n: number, rowers: number): number[][] {
   let next = 0;
   return Array.from({ length: rowers }, (_, i) => Array.from({ length: Math.ceil((n - i) / rowers) }, () => next++));
 }
@@ -88,9 +104,18 @@ export class MontgomeryLayout {
     return this.link(rower, name, field, { name: `port.${rower.block.name}`, group: BUS, cost: FREE, stub: true });
   }
 
-  /** A stage that takes `cycles` for each of the unit's channels in a base. */
-  stage(unit: Unit, cycles: number, stage: StageSpec): void {
-    this.builder.stage(unit.component, { ...stage, delayPs: cycles * unit.count * this.shape.cyclePs });
+  stage(unit: Unit, cycles: Cycles, stage: StageSpec): void {
+    const { cyclePs } = this.shape;
+    const times =
+      typeof cycles === "number"
+        ? { delayPs: cycles * unit.count * cyclePs }
+        : { delayPs: cycles.cycles * cyclePs, intervalPs: cycles.busy * cyclePs };
+    this.builder.stage(unit.component, { ...stage, ...times });
+  }
+
+  /** The unit that steers the extensions has no pipeline to drain, so only Rowers follow the schedule. */
+  private scheduleOf(unit: Unit): Schedule | undefined {
+    return unit.block === this.lead ? undefined : this.shape.schedule;
   }
 
   /**
@@ -127,22 +152,33 @@ export class MontgomeryLayout {
    * after the first turn arrives, or one turn after the last, whichever is later. Two stages
    * give that time without a stage for every word; the second one does all the arithmetic.
    */
-  listen(unit: Unit, { head, words, phase }: Broadcast, cycles: number, stage: StageSpec): void {
+  listen(unit: Unit, { head, words, phase }: Broadcast, cycles: Cycles, stage: StageSpec): void {
     const lastTurn = this.rowers[this.rowers.length - 1].count;
-    this.stage(unit, cycles * (this.n - lastTurn), { operation: "listen", label: stage.label, inputs: [head], phase });
-    this.stage(unit, cycles * lastTurn, { ...stage, inputs: [words, ...(stage.inputs ?? [])], phase });
+    const early = this.n - lastTurn;
+    const split = ({ busy, cycles: all }: Span): Span[] => {
+      const before = early * Math.floor(busy / this.n);
+      return [
+        { busy: before, cycles: before },
+        { busy: busy - before, cycles: all - before },
+      ];
+    };
+    const [first, rest] = typeof cycles === "number" ? [cycles * early, cycles * lastTurn] : split(cycles);
+    this.stage(unit, first, { operation: "listen", label: stage.label, inputs: [head], phase });
+    this.stage(unit, rest, { ...stage, inputs: [words, ...(stage.inputs ?? [])], phase });
   }
 
   /** The start of a multiplication in a unit that has `bases` channels for each of its `count`. Returns s. */
   multiply(unit: Unit, bases: 1 | 2, xi: readonly number[]): number {
     const s = this.link(unit, "s", this.field("s", bases * unit.count, unit.wordBits));
-    const instructionPs = bases * unit.count * this.shape.cyclePs;
-    this.stage(unit, bases + 2 * xi.length, {
-      operation: "quotient",
-      label: "channel products",
-      outputs: [s, ...xi],
-      local: { multiplyPs: instructionPs, addPs: instructionPs },
-    });
+    const schedule = this.scheduleOf(unit);
+    const instructionPs = bases * (schedule?.share ?? unit.count) * this.shape.cyclePs;
+    const [label, local] = ["channel products", { multiplyPs: instructionPs, addPs: instructionPs }];
+    const quotient = { operation: "quotient", label, outputs: [s, ...xi] };
+    if (schedule) {
+      // The second stage does the arithmetic of both.
+      this.stage(unit, schedule.product, { operation: "listen", label, local });
+      this.stage(unit, schedule.offer, quotient);
+    } else this.stage(unit, bases + 2 * xi.length, { ...quotient, local });
     unit.block.probes.s = s;
     return s;
   }
@@ -150,8 +186,11 @@ export class MontgomeryLayout {
   /** The first extension and the division by B, in base a. Returns w. */
   divide(unit: Unit, xiB: Broadcast, s: number, k: readonly number[], xiA: number): number {
     const [t, w] = ["t", "w"].map((name) => this.link(unit, name, this.field(name, unit.count, unit.wordBits)));
-    this.listen(unit, xiB, 1, { operation: "extend", label: "base extensions", args: [0], outputs: [t] });
-    this.stage(unit, 3 + k.length, {
+    const first = this.scheduleOf(unit)?.first;
+    const label = "base extensions";
+    this.listen(unit, xiB, first ? issue(first) : 1, { operation: "extend", label, args: [0], outputs: [t] });
+    // A clocked machine divides within the extension, whose constants hold the other factors.
+    this.stage(unit, first ? drain(first) : this.shape.schedule ? 1 : 3 + k.length, {
       operation: "divide",
       label: "channel products",
       inputs: [t, s, ...k],
@@ -164,11 +203,20 @@ export class MontgomeryLayout {
   /** Turns broadcast digits into the residues of a unit that has `bases` channels for each of its `count`. */
   fromRadix(unit: Unit, bases: 1 | 2, digits: Broadcast): void {
     const outputs = [this.link(unit, "residues", this.field("x", bases * unit.count, unit.wordBits))];
-    this.listen(unit, digits, bases, { operation: "fromRadix", label: "radix conversion", outputs, result: true });
+    const cycles = this.scheduleOf(unit)?.fromRadix ?? bases;
+    this.listen(unit, digits, cycles, { operation: "fromRadix", label: "radix conversion", outputs, result: true });
   }
 
   /** ξ of a register that is about to become digits. */
   readXi(unit: Unit, output: number): void {
-    this.stage(unit, 1, { operation: "readXi", label: "radix conversion", outputs: [output], phase: PHASE.toRadix });
+    const offer = this.scheduleOf(unit)?.offer;
+    // It first waits for as long as a product would have spent in base b.
+    const cycles = offer ? { busy: 2 * offer.busy, cycles: offer.busy + offer.cycles } : 1;
+    this.stage(unit, cycles, {
+      operation: "readXi",
+      label: "radix conversion",
+      outputs: [output],
+      phase: PHASE.toRadix,
+    });
   }
 }

@@ -1,10 +1,14 @@
-import type { Machine } from "@systole/model";
-import { BASIC_OPERATIONS, type Condition, once } from "@systole/model";
+import type { Body, LinkCost, Machine, Netlist } from "@systole/model";
+import { BASIC_OPERATIONS, type Condition, FREE, once } from "@systole/model";
 import { bitLength, gcd, hex, InputError, product, residueConverter } from "@systole/rns";
 import { clockName, DEFAULT_CYCLE_PS } from "../clock-rate.ts";
 import { cycleOf, linkCostOf } from "../options.ts";
 import { MAX_WIDTH } from "../sor/search.ts";
 import { holdingOf, overruledNotes, partsOf } from "../technology-option.ts";
+import { RowerCore } from "./clocked/core.ts";
+import { ClockedCost } from "./clocked/cost.ts";
+import { withStalls } from "./clocked/locals.ts";
+import { scheduleOf } from "./clocked/schedule.ts";
 import { MontgomeryCost } from "./cost.ts";
 import type { MontgomeryDescription } from "./description.ts";
 import type { MontgomeryRequest } from "./design.ts";
@@ -83,12 +87,25 @@ export function montgomeryMachine(variant: Variant, options: RowerOptions): Mach
   const savedBits = shortConstants ? 2 * n * n * (residueBits(design) - shortConstants.bits) : 0;
   const romBits = words.rowers * residueBits(design) - savedBits;
   const parts = partsOf(options.tech);
-  const cost = parts && new MontgomeryCost(parts, { ...variant, rowers, romBits }, holdingOf(options));
-  const cyclePs = cost?.cyclePs ?? cycleOf(options) ?? variant.cyclePs ?? DEFAULT_CYCLE_PS;
-  const built = once(() => {
-    const layout = new MontgomeryLayout({ design, rowers, cyclePs, link: linkCostOf(options) }, variant.lead);
+  const stages = options.pipeline;
+  const schedule = stages === undefined ? undefined : scheduleOf({ n, rowers, stages, redundant: !!redundant });
+  const netlistAt = (cycle: number, link: LinkCost): Netlist => {
+    const layout = new MontgomeryLayout({ design, rowers, cyclePs: cycle, link, schedule }, variant.lead);
     return buildNetlist(layout, variant.steering(layout), rounds);
-  });
+  };
+  const inCycles = once(() => netlistAt(1, FREE));
+  const core = schedule && new RowerCore(variant, schedule, holdingOf(options), inCycles);
+  const cost =
+    parts &&
+    (core
+      ? new ClockedCost(parts, core)
+      : new MontgomeryCost(parts, { ...variant, rowers, romBits }, holdingOf(options)));
+  const cyclePs = cost?.cyclePs ?? cycleOf(options) ?? variant.cyclePs ?? DEFAULT_CYCLE_PS;
+  const built = once(() => netlistAt(cyclePs, linkCostOf(options)));
+  const wrapping = {
+    square: (m: bigint): bigint => (radix * radix) % m,
+    paced: schedule && ((body: Body): Body => withStalls(body, schedule)),
+  };
   const placed = cost && once(() => cost.place(built()));
   const roms = once(() => romLoader(built(), variant));
   const residues = residueConverter(moduli);
@@ -105,6 +122,7 @@ export function montgomeryMachine(variant: Variant, options: RowerOptions): Mach
       columns: rowers + 1,
       arrays: 1,
       blocks: rowers + 1,
+      ...(schedule && { pipeline: { stages: schedule.stages, cyclePs } }),
       moduli: moduli.toSorted((x, y) => Number(x - y)).map(hex),
       alphaBits: variant.alphaBits,
       delta: variant.delta,
@@ -132,6 +150,7 @@ export function montgomeryMachine(variant: Variant, options: RowerOptions): Mach
     linkCount: rowers * (13 + 3 * rounds),
     netlist: () => placed?.().netlist ?? built(),
     placed,
+    core,
     suits: (modulus) => gcd(radix, modulus) === 1n,
     load(modulus) {
       if (!machine.suits(modulus)) {
@@ -144,7 +163,7 @@ export function montgomeryMachine(variant: Variant, options: RowerOptions): Mach
         modulus,
         roms: roms()(modulus),
         reducer: { radix, largestResult: BigInt(variant.resultFactor) * modulus },
-        wrap: (job, form) => wrapJob(job, { square: (m) => (radix * radix) % m }, form),
+        wrap: (job, form) => wrapJob(job, wrapping, form),
         probeModuli(probe, own) {
           // A probe whose name ends in B is in base b.
           const base = machine.description.montgomery[probe.endsWith("B") ? "b" : "a"];

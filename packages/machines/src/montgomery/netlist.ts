@@ -1,7 +1,8 @@
 import type { Netlist, WireSpec } from "@systole/model";
 import { ceilLog2 } from "@systole/rns";
+import { COLUMN_WORDS, PORT_CYCLES, type Span } from "./clocked/schedule.ts";
 import { PHASE } from "./job.ts";
-import { type Broadcast, type MontgomeryLayout, residueBits, type Unit } from "./layout.ts";
+import { type Broadcast, type Cycles, drain, issue, type MontgomeryLayout, residueBits, type Unit } from "./layout.ts";
 
 /** The unit that tells the Rowers how many times to subtract a base's range. Links are those that Rowers read. */
 export interface Steering {
@@ -25,12 +26,18 @@ function addMultiplication(layout: MontgomeryLayout, steering: Steering): void {
   const w = rowers.map((rower, i) => layout.divide(rower, first, s[i], firstK, xiA[i]));
   const second = layout.broadcast("xi-a", PHASE.multiply, xiA, layout.field("xi", 1));
   const k = steering.exact(second);
+  const { schedule } = layout.shape;
+  const ending: Span | undefined = schedule && {
+    busy: schedule.second.busy + schedule.settle.busy,
+    cycles: schedule.second.busy + schedule.settle.cycles,
+  };
   for (const [i, rower] of rowers.entries()) {
     const sum = layout.link(rower, "sum", layout.field("sum", rower.count));
     const result = layout.link(rower, "result", layout.field("w", 2 * rower.count));
     const label = "base extensions";
-    layout.listen(rower, second, 1, { operation: "extend", label, args: [1], outputs: [sum] });
-    layout.stage(rower, 1, { operation: "settle", label, inputs: [w[i], sum, k], outputs: [result], result: true });
+    layout.listen(rower, second, ending ? issue(ending) : 1, { operation: "extend", label, args: [1], outputs: [sum] });
+    const settle = { operation: "settle", label, inputs: [w[i], sum, k], outputs: [result], result: true };
+    layout.stage(rower, ending ? drain(ending) : 1, settle);
     Object.assign(rower.block.probes, { xiB: xiB[i], xiA: xiA[i], result });
   }
   Object.assign(layout.lead.probes, { xiB: first.words, xiA: second.words });
@@ -42,6 +49,17 @@ function digitLink(layout: MontgomeryLayout, rower: Unit, name: string): number 
 
 function carryWire(layout: MontgomeryLayout, rower: Unit): WireSpec {
   return { name: `carry.${rower.block.name}`, group: "carry chain", cost: layout.shape.link };
+}
+
+/**
+ * A Rower's share of a carry's way through the digits. A clocked machine takes the digits `passes` times, and each
+ * pass drains. `before` are cycles that come ahead of the first Rower's share.
+ */
+function rippleCycles({ rowers, shape }: MontgomeryLayout, rower: Unit, passes: number, before = 0): Cycles {
+  if (!shape.schedule) return 1;
+  const busy = passes * rower.count;
+  const after = rower === rowers.at(-1) ? passes * drain(shape.schedule.ripple).cycles : 0;
+  return { busy, cycles: busy + after + (rower === rowers[0] ? before : 0) };
 }
 
 /** Section 4.4: the digits go round on the bus. */
@@ -69,18 +87,26 @@ function addToRadix(layout: MontgomeryLayout, steering: Steering): void {
   const k = steering.exact(xi);
   const highBits = ceilLog2(layout.n + 2) + residueBits(shape.design) - width;
   const fields = [layout.field("carry", 1, width), layout.field("high", 1, highBits)];
+  const columns = shape.schedule?.columns;
   let carries: number[] = [];
-  for (const rower of rowers) {
-    const wire = rower === rowers.at(-1) ? undefined : carryWire(layout, rower);
+  const written = rowers.map((rower) => {
+    const isRead = rower !== rowers.at(-1) || (columns && rowers.length > 1);
+    const wire = isRead ? carryWire(layout, rower) : undefined;
     const carry = builder.link(`carry.${rower.block.name}`, rower.component, fields, wire);
     const digits = digitLink(layout, rower, "radix");
     // The columns are summed while the carry is on its way, but the arithmetic waits to do both at once.
-    layout.listen(rower, xi, 1, { operation: "listen", label });
-    layout.stage(rower, 1, { operation: "listen", label, inputs: [k], phase });
+    layout.listen(rower, xi, columns ? issue(columns) : 1, { operation: "listen", label });
+    layout.stage(rower, columns ? drain(columns) : 1, { operation: "listen", label, inputs: [k], phase });
     const inputs = [xi.words, k, ...carries];
-    layout.stage(rower, 1, { operation: "toRadix", label, args: [width], inputs, outputs: [digits, carry], phase });
-    layout.stage(rower, 0, { operation: "writeDigits", label: "registers", inputs: [digits], phase, result: true });
+    const ripple = { operation: "toRadix", label, args: [width], inputs, outputs: [digits, carry], phase };
+    layout.stage(rower, rippleCycles(layout, rower, COLUMN_WORDS), ripple);
     carries = [carry];
+    return digits;
+  });
+  for (const [i, rower] of rowers.entries()) {
+    // Clocked Rowers move in step, so all wait for the last carry.
+    const inputs = [written[i], ...(columns ? carries : [])];
+    layout.stage(rower, 0, { operation: "writeDigits", label: "registers", inputs, phase, result: true });
   }
 }
 
@@ -102,7 +128,8 @@ function addCorrection(layout: MontgomeryLayout, rounds: number): void {
         [shape.design.width, round],
         [digits[i], ...carries],
       ];
-      layout.stage(rower, 1, {
+      // A clocked machine fetches the multiple, and then takes one pass to try it and one to subtract it.
+      layout.stage(rower, rippleCycles(layout, rower, 2, shape.schedule?.offer.cycles), {
         operation: "subtractMultiple",
         label,
         args,
@@ -120,8 +147,15 @@ function addCorrection(layout: MontgomeryLayout, rounds: number): void {
       return kept;
     });
   }
+  const ports = shape.schedule ? { busy: 0, cycles: PORT_CYCLES } : 0;
   for (const [i, rower] of rowers.entries()) {
-    layout.stage(rower, 0, { operation: "writeDigits", label: "registers", inputs: [digits[i]], phase, result: true });
+    layout.stage(rower, ports, {
+      operation: "writeDigits",
+      label: "registers",
+      inputs: [digits[i]],
+      phase,
+      result: true,
+    });
   }
 }
 

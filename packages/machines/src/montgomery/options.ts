@@ -1,6 +1,6 @@
 import type { MachineRequest } from "@systole/model";
 import { optional, whole } from "@systole/options";
-import { channels, clock, LINK_OPTIONS, width } from "../options.ts";
+import { channels, clock, LINK_OPTIONS, pipeline, width } from "../options.ts";
 import { MAX_CHANNELS } from "../sor/search.ts";
 import { tech } from "../technology-option.ts";
 import type { MontgomeryDescription } from "./description.ts";
@@ -22,6 +22,7 @@ export const MONTGOMERY_OPTIONS = {
   ...LINK_OPTIONS,
   tech,
   clock,
+  pipeline,
 };
 
 export type RowerOptions = MachineRequest<typeof MONTGOMERY_OPTIONS>;

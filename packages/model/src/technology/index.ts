@@ -1,4 +1,5 @@
 export * from "./cost.ts";
+export * from "./floorplan.ts";
 export * from "./parts.ts";
 export * from "./place.ts";
 export * from "./read.ts";

@@ -106,12 +106,17 @@ export class CoreConstants {
       first: pairs.flatMap(({ a, scaleA }) => {
         const own = (inverse(this.b.range, a) * scaleA) % a;
         const timesM = (x: bigint): bigint => (mod(x, a) * (modulus % a) * own) % a;
-        return [own, ...this.order.map((i) => timesM(this.b.cofactors[i])), ...(redundant ? [] : [timesM(-this.b.range)])];
+        return [
+          own,
+          ...this.order.map((i) => timesM(this.b.cofactors[i])),
+          ...(redundant ? [] : [timesM(-this.b.range)]),
+        ];
       }),
       settle: pairs.map(({ a, scaleA }) => inverse(scaleA, a)),
       fromRadix: moduli.flatMap((m) => {
         const weights = [1n % m];
-        while (weights.length < design.a.length) weights.push((weights[weights.length - 1] << BigInt(design.width)) % m);
+        while (weights.length < design.a.length)
+          weights.push((weights[weights.length - 1] << BigInt(design.width)) % m);
         return weights;
       }),
       offer: pairs.map(({ scaleA }) => scaleA),

@@ -46,7 +46,7 @@ export class RowerCore implements Core {
   /** The memories of a core for powers, with room for the operations in flight. */
   readonly usualSizes: Sizes;
   private readonly plan: CorePlan;
-  private readonly schedule: Schedule;
+  readonly schedule: Schedule;
   private readonly netlistInCycles: () => Netlist;
 
   constructor(plan: CorePlan, schedule: Schedule, { registers, inFlight }: Holding, netlistInCycles: () => Netlist) {

@@ -11,8 +11,7 @@ import {
   route,
 } from "@systole/model/technology";
 import { priceOf, priceOfBill } from "../../levels.ts";
-import type { CoreParts, Sizes } from "./parts.ts";
-import type { Schedule } from "./schedule.ts";
+import type { RowerCore } from "./core.ts";
 
 /** A clocked Montgomery machine's hardware in a technology. */
 export class ClockedCost {
@@ -24,7 +23,7 @@ export class ClockedCost {
   private readonly rower: Hardware;
   private readonly lead: Hardware;
 
-  constructor(parts: Parts, core: CoreParts, schedule: Schedule, sizes: Sizes) {
+  constructor(parts: Parts, { parts: core, schedule, usualSizes: sizes }: RowerCore) {
     const { product, offer, first, second, settle, rowers } = schedule;
     const busy = [product, offer, first, second, settle].reduce((sum, span) => sum + span.busy, 0);
     const hardware = (bill: Bill): Hardware => {

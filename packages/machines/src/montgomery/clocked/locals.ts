@@ -38,7 +38,15 @@ function tasksOf(local: readonly Instruction[]): Task[] {
   const tasks = local.map((instruction) => {
     const read = [instruction.a, instruction.b];
     const sources = read.map((register) => latest.get(register));
-    const task: Task = { instruction, sources, followers: [], blockers: 0, earliest: 0, unread: 0, register: undefined };
+    const task: Task = {
+      instruction,
+      sources,
+      followers: [],
+      blockers: 0,
+      earliest: 0,
+      unread: 0,
+      register: undefined,
+    };
     for (const [i, source] of sources.entries()) {
       if (source) follow(source, task, true);
       else if (!firstReaders.get(read[i])?.push(task)) firstReaders.set(read[i], [task]);
@@ -65,7 +73,8 @@ function findOrder(local: readonly Instruction[], { share, latency }: Schedule):
   let [now, end] = [0, 0];
   while (free.length > 0) {
     let best = 0;
-    for (let i = 1; i < free.length && free[best].earliest > now; i++) if (free[i].earliest < free[best].earliest) best = i;
+    for (let i = 1; i < free.length && free[best].earliest > now; i++)
+      if (free[i].earliest < free[best].earliest) best = i;
     const [task] = free.splice(best, 1);
     const start = Math.max(now, task.earliest);
     const [a, b] = [task.instruction.a, task.instruction.b].map((register, i) => {
