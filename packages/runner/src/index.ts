@@ -19,4 +19,5 @@ export * from "./task.ts";
 export * from "./telemetry/messages.ts";
 export * from "./telemetry/sample.ts";
 export * from "./telemetry/wiring.ts";
+export { WALL_LIMITS } from "./wall-limit.ts";
 export * from "./workshop.ts";

@@ -4,7 +4,7 @@ import { InputError } from "@systole/rns";
 import { Interrupted, SETTING_GROUPS, sharedSettings } from "@systole/runner";
 import { LISTED } from "@systole/study/lists";
 import type { Grid } from "@systole/study/sweep";
-import type { SavedRun } from "@systole/views/report";
+import type { SavedRun, TabledRun } from "@systole/views/report";
 import { sections, settingsSection } from "@systole/views/terminal";
 import { STRESS_OPTIONS } from "@systole/workloads";
 import type { Command } from "commander";
@@ -44,10 +44,17 @@ async function sweep(invocation: Invocation): Promise<number> {
   for (const sentence of grid.warnings) notify(sentence);
   if (caveat) invocation.caution(caveat);
   const [json, quiet] = [invocation.has("json"), invocation.has("quiet")];
-  const { readSavedRun, reportPage, tabledRuns, tableReportPage } = await import("@systole/views/report");
-  const { html } = await openOutputs(flags, ["html"]);
+  const views = await import("@systole/views/report");
+  const { readSavedRun, reportPage, tabledRuns, tableReportPage } = views;
+  const scales = views.SCALED.some((name) => grid.swept.includes(name));
+  if (flags.values.svg !== undefined && !scales)
+    throw new InputError(
+      "--svg plots the speed-up over a list of --hosts or --replicas; add one, such as --hosts 1,2,4.",
+    );
+  const { html, svg } = await openOutputs(flags, ["html", "svg"]);
   const csv = await openCsv(invocation, grid).catch(async (error) => {
     await html?.close();
+    await svg?.close();
     throw error;
   });
   const kept = [...(csv?.kept.values() ?? [])];
@@ -58,10 +65,23 @@ async function sweep(invocation: Invocation): Promise<number> {
   let [done, wrong] = [kept.length, kept.filter(({ cells }) => cells.wrong !== "0").length];
   let warning: string | undefined;
 
-  const pageText = (): string => {
-    // The points from before have rows, but no records.
+  // The points from before have rows, but no records.
+  const resumed = (): TabledRun[] | undefined => {
     const saved = csv && kept.length > 0 ? parseSweepCsv(csv.text, "--csv") : undefined;
-    return saved ? tableReportPage(tabledRuns(saved, "--csv"), { warning }) : reportPage(runs, { warning });
+    return saved && tabledRuns(saved, "--csv");
+  };
+  const pageText = (): string => {
+    const saved = resumed();
+    return saved ? tableReportPage(saved, { warning }) : reportPage(runs, { warning });
+  };
+  const showScaling = async (): Promise<void> => {
+    const plotted = resumed()?.flatMap((run) => (run.figures ? { ...run, ...run.figures } : []));
+    const all = plotted ?? runs.filter(views.isMeasured);
+    const lines = views.scalingLines(all, views.varyingFactors(all));
+    invocation.show((columns) => views.scalingText(lines, columns));
+    if (svg && lines.length === 0) notify("No two points ran on different numbers of hosts, so --svg has no plot.");
+    if (svg && lines.length > 1) notify(`--svg has the first of ${lines.length} plots; --html shows more.`);
+    if (lines.length > 0) await svg?.write(views.scalingSvg(lines[0]));
   };
 
   const rows = runSweep(points, {
@@ -79,7 +99,7 @@ async function sweep(invocation: Invocation): Promise<number> {
       const { record, failure } = row;
       status.clear();
       if (json) process.stdout.write(`${done > kept.length ? "," : ""}\n${JSON.stringify(record)}`);
-      if (html) runs.push(readSavedRun(record, `point ${done + 1}`));
+      if (html || scales) runs.push(readSavedRun(record, `point ${done + 1}`));
       if (failure) failures.push(failure);
       // The caveat stands for every shape's own note that the delays were measured on another.
       for (const note of record.machine?.notes ?? [])
@@ -96,7 +116,13 @@ async function sweep(invocation: Invocation): Promise<number> {
   } finally {
     status.clear();
     if (json) process.stdout.write("\n]\n");
-    await finishAll([() => (done > 0 ? html?.write(pageText()) : undefined), () => html?.close(), () => csv?.close()]);
+    await finishAll([
+      () => (done > 0 ? html?.write(pageText()) : undefined),
+      () => (scales ? showScaling() : undefined),
+      () => html?.close(),
+      () => svg?.close(),
+      () => csv?.close(),
+    ]);
   }
 
   if (!quiet) for (const note of notes) invocation.caution(note);
@@ -120,6 +146,7 @@ export function addSweep(program: Command): void {
     .option("--csv <file>", "write one row a point, as each finishes")
     .option("--resume", "run only the points that the --csv file lacks")
     .option("--html <file>", "write an offline page with the scaling curves")
+    .option("--svg <file>", "plot the speed-up over a list of --hosts or --replicas")
     .option("--json", "print an array of run records")
     .option("--quiet", "print no notes or progress rows to stderr");
   addUpRepeats(command);
@@ -127,6 +154,7 @@ export function addSweep(program: Command): void {
     command,
     "sweep --bits 256,1024,2048 --topology chain,tree,row --link-latency 0ns,5ns --op mul --count 4 --csv s.csv --html s.html",
     "sweep --bits 512 --hosts 1,2,4 --lanes 16,256 --count 256 --html hosts.html",
+    "sweep --bits 2048 --count 4096 --transport hybrid --hosts 1,2,4 --svg scaling.svg",
   );
   action(command, sweep);
 }

@@ -1,7 +1,7 @@
 import { scaleLinear, scaleLog } from "d3-scale";
 import { html, type Markup } from "./markup.ts";
-import { type PlotAxis, type PlotPlace, plotFigure, type Surface } from "./plot.ts";
-import type { Saveable } from "./saved.ts";
+import { type Plot, type PlotAxis, type PlotPlace, plotDrawing, plotFigure, type Surface } from "./plot.ts";
+import { type Saveable, standalone } from "./saved.ts";
 import { SERIES_COLOURS } from "./style.ts";
 
 export interface Axis {
@@ -19,6 +19,10 @@ export interface Series {
   readonly points: readonly (readonly [x: number, y: number])[];
   /** Picks its colour, dashes and marker, so that it can keep them from chart to chart. By default, its index. */
   readonly look?: number | undefined;
+  /** A line to compare the others with. It is dashed, and has no markers. */
+  readonly guide?: boolean | undefined;
+  /** Words to show beside its points, by their x. */
+  readonly notes?: ReadonlyMap<number, string | undefined> | undefined;
 }
 
 export interface LineChartOptions extends Saveable {
@@ -38,6 +42,7 @@ export const compact: (value: number) => string = new Intl.NumberFormat("en-US",
 
 // A line with more points than this is a signal, not a set of experiments, and gets no markers.
 const MARKED_POINTS = 40;
+const NOTED_POINTS = 8;
 const LEAST_TICK_GAP_PERCENT = 14;
 // A decade with less room than this gets no ticks inside it.
 const DECADE_PIXELS = 60;
@@ -94,11 +99,19 @@ function lookOf(i: number): { readonly colour: string; readonly line: string; re
   };
 }
 
-export function lineChart({ title, settings, x, y, series: given, height = 230 }: LineChartOptions): Markup {
-  const series = given.map(({ label, points, look }, i) => ({
-    label,
+/** Neighbours take turns below and above the line, and those at the ends stay within the plot. */
+function noteAt(surface: Surface, place: PlotPlace, index: number, note: string): Markup {
+  const anchor = place[0] < 10 ? "start" : place[0] > 90 ? "end" : "middle";
+  const below = index % 2 === 0 && place[1] < 90;
+  return surface.mark(place, html`<text class="label" y="${below ? 20 : -11}" text-anchor="${anchor}">${note}</text>`);
+}
+
+function linePlot({ title, settings, x, y, series: given, height = 230 }: LineChartOptions): Plot {
+  const series = given.map(({ label, points, look, guide, notes }, i) => ({
+    ...{ label, notes },
     points: points.filter((point) => point.every(Number.isFinite)).sort((a, b) => a[0] - b[0]),
     ...lookOf(look ?? i),
+    ...(guide && { line: `line dash-${2 - (i % 2)}`, marker: "" }),
   }));
   const [xs, ys] = [x, y].map(({ spans = [] }, i) =>
     [...new Set([...spans, ...series.flatMap(({ points }) => points.map((point) => point[i]))])].sort((a, b) => a - b),
@@ -109,8 +122,8 @@ export function lineChart({ title, settings, x, y, series: given, height = 230 }
   const [formatX, formatY] = [x.format ?? plain, y.format ?? plain];
   const place = ([px, py]: PlotPlace): PlotPlace => [across.percent(px), up.percent(py)];
   const draw = (surface: Surface): Markup[] =>
-    series.map(({ label, points, colour, line, marker }) => {
-      const markers = (points.length <= MARKED_POINTS ? points : []).map(([px, py]) =>
+    series.map(({ label, points, notes, colour, line, marker }) => {
+      const markers = (marker && points.length <= MARKED_POINTS ? points : []).map(([px, py]) =>
         surface.mark(
           place([px, py]),
           html`<path class="marker" d="${marker}"><title>${label && `${label}; `}${x.label} ${formatX(px)}: ${formatY(py)}</title></path>`,
@@ -120,7 +133,13 @@ export function lineChart({ title, settings, x, y, series: given, height = 230 }
         const corners = points.map((values) => point(place(values)));
         return html`<polyline class="${line}" points="${corners.map(([px, py]) => html`${px},${py} `)}"/>`;
       });
-      return html`<g class="${colour}">${joined}${markers}</g>`;
+      const words = points.flatMap((point, i) => {
+        const note = notes?.get(point[0]);
+        // In a crowd, a note stands for the points after it too.
+        const repeated = points.length > NOTED_POINTS && note === notes?.get(points[i - 1]?.[0]);
+        return note && !repeated ? noteAt(surface, place(point), i, note) : [];
+      });
+      return html`<g class="${colour}">${joined}${markers}${words}</g>`;
     });
   const legend = series
     .filter(({ label }) => label)
@@ -132,10 +151,19 @@ export function lineChart({ title, settings, x, y, series: given, height = 230 }
     name: log ? `${label} (log scale)` : label,
     ticks: ticks.map((tick) => [percent(tick), format(tick)]),
   });
-  return plotFigure({
+  return {
     ...{ title, settings, height, legend, draw },
     x: axis(x, logX, across, formatX),
     y: axis(y, logY, up, formatY),
     markWidth: 28,
-  });
+  };
+}
+
+export function lineChart(options: LineChartOptions): Markup {
+  return plotFigure(linePlot(options));
+}
+
+/** The same chart as an SVG file. */
+export function lineChartFile(options: LineChartOptions): string {
+  return standalone(plotDrawing(linePlot(options)));
 }

@@ -1,5 +1,5 @@
 import { type Content, html, type Markup } from "./markup.ts";
-import { caption, type LegendKey, legendList, SAVED_WIDTH, type Saveable } from "./saved.ts";
+import { caption, type Drawing, type LegendKey, legendList, SAVED_WIDTH, type Saveable } from "./saved.ts";
 
 /** In percent of the plot, from its top left corner. */
 export type PlotPlace = readonly [x: number, y: number];
@@ -60,15 +60,21 @@ function grid(plot: Plot, { x, y }: Surface): Content {
   ];
 }
 
-/** A chart with two axes and a legend. */
-export function plotFigure(plot: Plot): Markup {
-  const { title, x, y, height, legend, markWidth, draw } = plot;
+/** The plot at the fixed size of a file. */
+export function plotDrawing(plot: Plot): Drawing {
+  const { x, y, height, draw } = plot;
   const body = (): Markup => {
     const width = SAVED_WIDTH - AROUND.left - AROUND.right;
     const surface = fixed(width, height);
     return html`<text y="12">${y.name}</text><g transform="translate(${AROUND.left} ${AROUND.top})">${grid(plot, surface)}${draw(surface)}<text x="${width / 2}" y="${height + 38}" text-anchor="middle">${x.name}</text></g>`;
   };
-  return html`<figure class="chart line-chart">${caption({ ...plot, body, height: AROUND.top + height + AROUND.bottom })}<div class="axis-name">${y.name}</div>
+  return { ...plot, body, height: AROUND.top + height + AROUND.bottom };
+}
+
+/** A chart with two axes and a legend. */
+export function plotFigure(plot: Plot): Markup {
+  const { title, x, y, height, legend, markWidth, draw } = plot;
+  return html`<figure class="chart line-chart">${caption(plotDrawing(plot))}<div class="axis-name">${y.name}</div>
 <div class="plot"><svg width="100%" height="${height}" role="img" aria-label="${title}">${grid(plot, STRETCHING)}${draw(STRETCHING)}</svg></div>
 <div class="axis-name x">${x.name}</div>${legendList(legend, markWidth)}</figure>`;
 }

@@ -33,7 +33,7 @@ function wrap(text: string, letterWidth: number): string[] {
 }
 
 /** A file that needs no page around it: on white, in plain coordinates, with its title, legend and settings. */
-function standalone({ title, body, height, legend = [], settings = "" }: Drawing): string {
+export function standalone({ title, body, height, legend = [], settings = "" }: Drawing): string {
   let [x, y] = [0, 0];
   const lines = (text: string, kind: keyof typeof LETTER): Markup[] =>
     wrap(text, LETTER[kind]).map((line) => {

@@ -3,8 +3,9 @@ import { cellOf, OPTIONS } from "@systole/runner";
 import { type Axis, compact, lineChart, type Series } from "../charts/line-chart.ts";
 import type { Markup } from "../charts/markup.ts";
 import { SERIES_COLOURS } from "../charts/style.ts";
-import { type Factor, labelOf, sharedFlags, tolerantly } from "./factors.ts";
+import { type Factor, groupBy, sharedFlags, tolerantly } from "./factors.ts";
 import type { Plotted } from "./plotted.ts";
+import { scalingCharts } from "./scaling.ts";
 
 interface Quantity extends Axis {
   readonly title: string;
@@ -26,6 +27,7 @@ const AXES: Readonly<Record<string, Quantity>> = {
     ),
   ),
   hosts: { title: "hosts", label: "hosts", log: true, of: (run) => run.cluster.hosts },
+  replicas: { title: "replicas", label: "replicas", log: true, of: (run) => run.cluster.replicas ?? 1 },
   lanes: { title: "lanes", label: "lanes", log: true, of: (run) => run.cluster.lanes },
 };
 
@@ -48,15 +50,6 @@ const THROUGHPUT: Quantity = {
   format: compact,
   of: (run) => run.wall.multiplicationsPerSecond,
 };
-
-function groupBy(runs: readonly Plotted[], factors: readonly Factor[]): [label: string, runs: Plotted[]][] {
-  const groups = new Map<string, Plotted[]>();
-  for (const run of runs) {
-    const label = labelOf(run, factors);
-    if (!groups.get(label)?.push(run)) groups.set(label, [run]);
-  }
-  return [...groups];
-}
 
 /** Without the factors that leave `y` as it is, whose lines would all coincide. */
 function bearingOn(y: Quantity, runs: readonly Plotted[], factors: readonly Factor[]): readonly Factor[] {
@@ -131,8 +124,9 @@ export function chipCurves(runs: readonly Plotted[], factors: readonly Factor[],
 
 export function wallCurves(runs: readonly Plotted[], factors: readonly Factor[], looks: Looks): Markup[] {
   const complete = runs.filter(({ status }) => status === "complete");
-  return factors
+  const rates = factors
     .filter(({ name, ofChip }) => !ofChip || name === "bits")
     .toSorted((a, b) => Number(a.ofChip) - Number(b.ofChip))
     .flatMap((along) => curves(complete, along, factors, THROUGHPUT, looks));
+  return [...scalingCharts(complete, factors), ...rates];
 }

@@ -3,6 +3,7 @@ import { flagOf, MODULE_NAME } from "@systole/options";
 import { InputError } from "@systole/rns";
 import { type Configured, SETTINGS, sharedSettings } from "@systole/runner";
 import { shapeCaveat } from "@systole/study/sweep";
+import type { Plotted } from "./plotted.ts";
 import { isMeasured, type SavedRun } from "./saved-run.ts";
 
 /** A setting, or a property of the workload, in which runs differ. */
@@ -17,7 +18,7 @@ export interface Factor {
 }
 
 const SELF_EXPLAINING = ["arch", "preset", "topology", "schedule", "transport", "op", "curve", "formula", "command"];
-const VALUE_FIRST = ["bits", "feedback", "hosts", "lanes", "channels"];
+const VALUE_FIRST = ["bits", "feedback", "hosts", "replicas", "lanes", "channels"];
 const LONGEST_VALUE = 48;
 
 /** What `read` makes of a value from a record, which a later version may have written. */
@@ -73,6 +74,16 @@ export function varyingFactors(runs: readonly SavedRun[]): Factor[] {
 
 export function labelOf(run: SavedRun, factors: readonly Factor[]): string {
   return factors.map(({ label }) => label(run)).join(", ");
+}
+
+/** The runs that agree in these factors, under their label. */
+export function groupBy(runs: readonly Plotted[], factors: readonly Factor[]): [label: string, runs: Plotted[]][] {
+  const groups = new Map<string, Plotted[]>();
+  for (const run of runs) {
+    const label = labelOf(run, factors);
+    if (!groups.get(label)?.push(run)) groups.set(label, [run]);
+  }
+  return [...groups];
 }
 
 /** The operation that all of these results have, and the settings that they share and that are not defaults. */

@@ -1,8 +1,11 @@
 export * from "./curves.ts";
 export * from "./factors.ts";
 export * from "./page.ts";
+export type { Plotted } from "./plotted.ts";
 export * from "./report.ts";
 export * from "./run-view.ts";
 export * from "./saved-run.ts";
+export * from "./scaling.ts";
+export * from "./scaling-text.ts";
 export * from "./table-report.ts";
 export * from "./table-rows.ts";

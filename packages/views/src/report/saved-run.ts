@@ -86,6 +86,7 @@ const wall = z.object({
   multiplications: amount,
   multiplicationsPerSecond: amount,
   verdict: text,
+  limit: z.optional(text),
   hosts: z.array(
     z.object({
       name: text,
@@ -122,7 +123,14 @@ const run = z.extend(attempt, {
     timingProfile: text,
     notes: z.array(text),
   }),
-  cluster: z.object({ transport: text, hosts: amount, lanes: amount, recoveries: amount }),
+  cluster: z.object({
+    transport: text,
+    hosts: amount,
+    replicas: z.optional(amount),
+    cores: z.optional(amount),
+    lanes: amount,
+    recoveries: amount,
+  }),
   checked: amount,
   wrong: amount,
   skipped: amount,

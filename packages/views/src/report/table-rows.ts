@@ -76,7 +76,12 @@ function toRun({ cells }: SavedRow, chosen: Settings, where: string, decimalComm
   };
   const figures = {
     machine,
-    cluster: { hosts: amount("hosts"), lanes: amount("lanes") },
+    cluster: {
+      hosts: amount("hosts"),
+      lanes: amount("lanes"),
+      replicas: optional("replicas"),
+      cores: optional("cores"),
+    },
     chip: {
       multiplyNs: amount("chip_multiply_ns"),
       stepNs: amount("chip_step_ns"),
@@ -84,7 +89,7 @@ function toRun({ cells }: SavedRow, chosen: Settings, where: string, decimalComm
       inFlight: optional("in_flight"),
       areaMm2: optional("chip_area_mm2"),
     },
-    wall: { multiplicationsPerSecond: amount("wall_multiplications_per_s") },
+    wall: { multiplicationsPerSecond: amount("wall_multiplications_per_s"), limit: cells.wall_limit || undefined },
     ...{ checked: amount("checked"), wrong: amount("wrong") },
     ...{ operationNs: optional("chip_operation_ns"), runSeconds: amount("wall_run_s") },
   };
