@@ -1,9 +1,11 @@
+import { planMachine } from "@systole/machines";
 import { analyseChip } from "@systole/model";
 import { describeWiring, readSettings, Workshop } from "@systole/runner";
 import { ANY_POWER } from "@systole/workloads";
 import { expect, test } from "vitest";
 import { findCritical } from "../src/page/array/critical.ts";
 import { blockAt, layOut, neighbour } from "../src/page/array/geometry.ts";
+import { chipOutlines, played } from "../src/page/array/outlines.ts";
 
 function pictureOf(settings) {
   const machine = new Workshop(readSettings(settings)).machineFor(ANY_POWER);
@@ -46,4 +48,25 @@ test("the critical path is marked on free links too", () => {
   const { blocks, crossings } = findCritical(picture);
   expect([...blocks]).toEqual([0, 3, 6]);
   expect(crossings.map(([route]) => picture.wiring.routes[route].name)).toEqual(["z.r0c0", "z.r1c0", "result.c0"]);
+});
+
+test("each chip's outline holds its own blocks and no others", () => {
+  const { blocks } = planMachine({ bits: 256, chips: "2x3" }).netlist();
+  const geometry = layOut(blocks, [], 600);
+  const outlines = chipOutlines(blocks, geometry);
+  const holders = ({ x, y }) =>
+    outlines
+      .filter(({ left, right, top, bottom }) => x > left && x < right && y > top && y < bottom)
+      .map(({ chip }) => chip);
+  expect(geometry.cells.map(holders)).toEqual(blocks.map(({ chip }) => [chip]));
+  expect(outlines).toHaveLength(6);
+});
+
+test("a folded block plays its band of the logical ones", () => {
+  const machine = { rows: 17, columns: 17, fold: { rows: 2, columns: 4 } };
+  expect(played(machine, { row: 1, column: 3 })).toEqual([
+    [9, 8],
+    [13, 4],
+  ]);
+  expect(played({ rows: 17, columns: 17 }, { row: 1, column: 3 })).toBeUndefined();
 });

@@ -27,6 +27,11 @@ export function ChipFigures({ picture: { chip } }: { picture: Picture }): VNode 
       <p class="verdict">
         <b>Limited by</b> {chip.verdict.text}
       </p>
+      {chip.dieRemark && (
+        <p class="verdict">
+          <b>Too large.</b> {chip.dieRemark}
+        </p>
+      )}
     </section>
   );
 }
@@ -48,7 +53,7 @@ export function ChipDetails(props: { run: RunSummary; picture: Picture; details:
   const placement = details.placement?.length === chip.blocks.length ? details.placement : undefined;
   return (
     <section class="card chip" aria-label="The array">
-      <ArrayPanel key={`${machine.bits} ${machine.blocks}`} {...{ run, picture, sample, placement, theme }} />
+      <ArrayPanel key={`${machine.bits} ${chip.blocks.length}`} {...{ run, picture, sample, placement, theme }} />
       <div class="halves">
         <Chart markup={path} />
         <div class="design">

@@ -37,7 +37,7 @@ export class Bands {
     );
   }
 
-  /** The chip of each block. Chips are counted along their rows, and the larger bands come first. */
+  /** The chip of each block. Chips are counted along their rows. */
   deal(blocks: readonly Block[], chips: Grid): number[] {
     const { rows, columns } = this.laidOut(chips);
     const band = (place: number, length: number, bands: number): number => Math.floor((place * bands) / length);

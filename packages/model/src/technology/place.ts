@@ -18,6 +18,8 @@ export interface ChipCost {
   readonly areaMm2: number;
   /** The silicon that they take, with the room between them. */
   readonly dieMm2: number;
+  /** The share of a die that cells fill. */
+  readonly density: number;
   /** One multiplication. */
   readonly energyNj: number;
   readonly floorplan: {
@@ -93,7 +95,12 @@ export function place(netlist: Netlist, parts: Parts, hardwareOf: (component: Co
     netlist.blocks.map(({ components }) => inSeries(...components.map((id) => hardware[id][kind])));
   const [logic, storage] = [inBlocks("logic"), inBlocks("storage")];
   const blockAreasMm2 = logic.map(({ areaUm2 }, i) => (areaUm2 + storage[i].areaUm2) / 1e6);
-  const plan = floorplan(netlist.blocks, blockAreasMm2);
+  // A technology that states no density has its blocks' cells abut, as its stored times assume.
+  const { density = 1 } = parts.technology;
+  const plan = floorplan(
+    netlist.blocks,
+    blockAreasMm2.map((mm2) => mm2 / density),
+  );
 
   const links = [...netlist.links];
   const switches = [parts.register(1), inSeries(parts.read(1, MESH_INPUTS), parts.register(1))];
@@ -129,6 +136,7 @@ export function place(netlist: Netlist, parts: Parts, hardwareOf: (component: Co
     cost: {
       areaMm2: mm2(all),
       dieMm2: rounded(mm2(all) / parts.density),
+      density: parts.density,
       energyNj: rounded(sum(all, "energyPj") / 1000 / netlist.ways),
       floorplan: {
         widthMm: rounded(plan.widthMm),

@@ -45,7 +45,7 @@ export function ArrayCanvas(props: Omit<Scene, "geometry"> & { theme: Theme; onS
     for (let moves = event.shiftKey ? 8 : 1; moves > 0; moves--) block = neighbour(geometry, block, direction);
     onSelect(block);
   };
-  const { rows, columns } = picture.machine;
+  const { rows, columns } = picture.machine.fold ?? picture.machine;
   const tip = geometry.cells[hovered];
   return (
     <div class="array" ref={frame}>

@@ -6,6 +6,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { Choice, Figure, Swatch } from "../widgets.tsx";
 import { busyPs, type MapSource, psText, waitingPs } from "./measures.ts";
+import { played, spanText } from "./outlines.ts";
 
 type Radix = "hex" | "decimal";
 type Column = readonly [name: string, probe: Probe];
@@ -166,7 +167,8 @@ export function Inspector(
 ): VNode {
   const { picture, sample, placement, selected, nowPs } = props;
   const [radix, setRadix] = useState<Radix>("hex");
-  const { name, utilisation } = picture.chip.blocks[selected];
+  const { name, utilisation, chip } = picture.chip.blocks[selected];
+  const spans = played(picture.machine, picture.chip.blocks[selected]);
   const block = sample?.blocks[selected];
   return (
     <section class="inspector" aria-label="Inspector">
@@ -190,7 +192,7 @@ export function Inspector(
         </Figure>
         {block && (
           <Figure label="Busy" hint="In the step shown below">
-            {psText(busyPs(block))}
+            {psText(busyPs(block, picture.machine.pipeline !== undefined))}
           </Figure>
         )}
         {block && (
@@ -199,7 +201,14 @@ export function Inspector(
           </Figure>
         )}
         {placement && <Figure label="Host">{placement[selected]}</Figure>}
+        {chip !== undefined && <Figure label="Chip">{chip}</Figure>}
       </dl>
+      {spans && (
+        <p class="muted">
+          It plays logical {spanText("row", spans[0])} and {spanText("column", spans[1])}.
+          {block && spans[1][1] > 1 && " The values are those of its first column."}
+        </p>
+      )}
       {sample && block ? (
         <>
           <Timeline {...{ block, sample, nowPs }} />

@@ -44,9 +44,10 @@ function lastDonePs({ stages }: BlockSample): number {
   return stages.reduce((most, [, , donePs]) => Math.max(most, donePs), 0);
 }
 
-/** The time that a block's stages take together. */
-export function busyPs({ stages }: BlockSample): number {
-  return stages.reduce((sum, [, startPs, donePs]) => sum + donePs - startPs, 0);
+/** The time that a block's stages take together. In a pipeline they overlap, so there it is the time in which any runs. */
+export function busyPs(block: BlockSample, pipelined: boolean): number {
+  if (pipelined) return lastDonePs(block) - waitingPs(block);
+  return block.stages.reduce((sum, [, startPs, donePs]) => sum + donePs - startPs, 0);
 }
 
 /** The time before a block's last stage in which none of its stages runs. */

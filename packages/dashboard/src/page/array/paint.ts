@@ -4,6 +4,7 @@ import type { Bottleneck } from "./bottleneck.ts";
 import type { Critical } from "./critical.ts";
 import { along, type Geometry, type Point, wayOf } from "./geometry.ts";
 import type { Colouring } from "./measures.ts";
+import { chipOutlines, played } from "./outlines.ts";
 
 export interface Scene {
   readonly picture: Picture;
@@ -23,6 +24,12 @@ type Ink = (colour: string) => string;
 
 const LABELLED_FROM_PX = 58;
 const BUS_PX = 8;
+const LEAST_LOGICAL_PX = 3;
+
+/** Whether all the physical blocks are in one row. */
+export function isFlat({ machine }: Picture): boolean {
+  return (machine.fold ?? machine).rows === 1;
+}
 
 export function wireGroups({ wiring }: Picture): string[] {
   return [...new Set(wiring.routes.map(({ group }) => group))];
@@ -46,7 +53,7 @@ function traceArrow(context: Context, line: readonly Point[], size: number): voi
 function paintWires(context: Context, ink: Ink, { picture, geometry, critical, bottlenecks }: Scene): void {
   const { courses, pitch, cellWidth } = geometry;
   const gap = pitch[0] - cellWidth;
-  const thickness = picture.machine.rows === 1 ? 1.5 : Math.max(0.5, Math.min(1.75, pitch[0] / 22));
+  const thickness = isFlat(picture) ? 1.5 : Math.max(0.5, Math.min(1.75, pitch[0] / 22));
   const stroke = (lines: Lines, arrows: Lines, colour: string, width: number): void => {
     context.beginPath();
     for (const line of lines) trace(context, line);
@@ -67,7 +74,7 @@ function paintWires(context: Context, ink: Ink, { picture, geometry, critical, b
     stroke(trunks, [], colour, isSlow(group) && own.length <= 2 ? BUS_PX : width);
   };
   // In a single row, buses are told apart by colour, so there the critical path is a casing around them.
-  const cased = picture.machine.rows === 1;
+  const cased = isFlat(picture);
   if (cased) stroke(ways, [], "--text", thickness + 2.5);
   for (const group of groups.filter((name) => !isSlow(name))) paintGroup(group, thickness);
   for (const group of groups.filter(isSlow)) paintGroup(group, Math.min(2.5 * thickness, Math.max(thickness, gap / 2)));
@@ -86,6 +93,16 @@ function paintWires(context: Context, ink: Ink, { picture, geometry, critical, b
   }
 }
 
+function paintChips(context: Context, ink: Ink, { picture, geometry }: Scene): void {
+  context.beginPath();
+  for (const { left, top, right, bottom } of chipOutlines(picture.chip.blocks, geometry))
+    context.roundRect(left, top, right - left, bottom - top, Math.min(10, geometry.cellWidth / 5));
+  Object.assign(context, { strokeStyle: ink("--text"), lineWidth: 1.25 });
+  context.setLineDash([5, 3]);
+  context.stroke();
+  context.setLineDash([]);
+}
+
 function paintIndices(context: Context, ink: Ink, { picture, geometry }: Scene): void {
   const { cells, pitch, cellWidth, cellHeight } = geometry;
   const [across, down] = pitch.map((size) => 2 ** Math.max(0, Math.ceil(Math.log2(20 / size))));
@@ -96,7 +113,7 @@ function paintIndices(context: Context, ink: Ink, { picture, geometry }: Scene):
     const number = Number(/\d+$/.exec(name)?.[0]);
     context.textAlign = "center";
     if (row === 0 && number % across === 0) context.fillText(String(number), x, y - cellHeight / 2 - 9);
-    if (column > 0 || array > 0 || row % down > 0 || picture.machine.rows === 1) continue;
+    if (column > 0 || array > 0 || row % down > 0 || isFlat(picture)) continue;
     context.textAlign = "right";
     context.fillText(String(row), x - cellWidth / 2 - 6, y);
   }
@@ -130,6 +147,21 @@ function isLabelled({ cellWidth, cellHeight }: Geometry): boolean {
   return cellWidth >= 12 && cellHeight >= LABELLED_FROM_PX;
 }
 
+/** Divides a physical block into the logical ones that it plays, in the colour of its label. */
+function paintLogical(context: Context, { picture, geometry }: Scene, block: number): void {
+  const spans = played(picture.machine, picture.chip.blocks[block]);
+  if (!spans) return;
+  const { cells, cellWidth: width, cellHeight: height } = geometry;
+  const [[, rows], [, columns]] = spans;
+  const [left, top] = [cells[block].x - width / 2, cells[block].y - height / 2];
+  if (Math.min(width / columns, height / rows) < LEAST_LOGICAL_PX) return;
+  context.globalAlpha = 0.2;
+  for (let row = 1; row < rows; row++) context.fillRect(left, top + (row * height) / rows - 0.5, width, 1);
+  for (let column = 1; column < columns; column++)
+    context.fillRect(left + (column * width) / columns - 0.5, top, 1, height);
+  context.globalAlpha = 1;
+}
+
 function paintBlocks(context: Context, ink: Ink, scene: Scene): void {
   const { cells, cellWidth: width, cellHeight: height } = scene.geometry;
   for (const [block, { x, y }] of cells.entries()) {
@@ -141,9 +173,9 @@ function paintBlocks(context: Context, ink: Ink, scene: Scene): void {
       context.roundRect(x - width / 2, y - height / 2, width, height, Math.min(7, width / 8));
       context.fill();
     }
-    if (!isLabelled(scene.geometry)) continue;
     context.fillStyle = isDark(colour) ? "#fff" : "#111";
-    paintLabel(context, ink, scene, block);
+    paintLogical(context, scene, block);
+    if (isLabelled(scene.geometry)) paintLabel(context, ink, scene, block);
   }
 }
 
@@ -201,7 +233,7 @@ function paint(canvas: HTMLCanvasElement, scene: Scene, layers: readonly (typeof
 
 /** What stays the same while the wavefront moves. Thousands of thin lines are the slowest part to draw. */
 export function paintGround(canvas: HTMLCanvasElement, scene: Scene): void {
-  paint(canvas, scene, [paintWires, paintIndices]);
+  paint(canvas, scene, [paintChips, paintWires, paintIndices]);
 }
 
 export function paintFigure(canvas: HTMLCanvasElement, scene: Scene): void {

@@ -10,7 +10,7 @@ import { ArrayCanvas } from "./canvas.tsx";
 import { findCritical } from "./critical.ts";
 import { Inspector } from "./inspector.tsx";
 import { type Colouring, colouring, type MapSource, MEASURES, type Measure } from "./measures.ts";
-import { wireGroups } from "./paint.ts";
+import { isFlat, wireGroups } from "./paint.ts";
 import { Stepper } from "./stepper.tsx";
 
 const FROM_SAMPLE: readonly Measure[] = ["wavefront", "waiting", "feedback"];
@@ -79,7 +79,7 @@ export function ArrayPanel({ run, theme, ...subject }: MapSource & { run: RunSum
     setNowPs(ps);
   };
   return (
-    <div class={picture.machine.rows === 1 ? "array-panel flat" : "array-panel"}>
+    <div class={isFlat(picture) ? "array-panel flat" : "array-panel"}>
       <header>
         <h3 class="clock chip">The array, in chip time</h3>
         <Choice name={`measure-${run.id}`} label="Colour by" options={measures} value={measure} onChange={setMeasure} />
@@ -108,6 +108,15 @@ export function ArrayPanel({ run, theme, ...subject }: MapSource & { run: RunSum
                 {wireName(group)}
               </span>
             ))}
+            {picture.chip.chips && (
+              <span>
+                <i class="wire edge" />
+                chip edge
+              </span>
+            )}
+            {picture.machine.fold && (
+              <span class="muted">Thin lines divide a block into the logical ones that it plays.</span>
+            )}
             {critical.blocks.size + critical.crossings.length > 0 ? (
               <span>
                 <i class="wire critical" />
