@@ -22,6 +22,8 @@ export interface Block {
   readonly column: number;
   /** Which chip it is on, counted from 0. Missing in a machine of one chip. */
   readonly chip?: number;
+  /** In a folded machine: the logical rows and columns whose blocks it plays in turn. */
+  readonly plays?: { readonly rows: readonly number[]; readonly columns: readonly number[] };
   /**
    * A component that several blocks list is replicated: each has its own copy on the chip, but
    * the copies compute the same values, so a host runs one for all the blocks it plays.

@@ -11,22 +11,29 @@ import {
   type PlacedNetlist,
   place,
   sideBySide,
+  used,
 } from "@systole/model/technology";
 import { ceilLog2, type SorDesign } from "@systole/rns";
 import type { Holding } from "../technology-option.ts";
-import { alphaSumBits, type RomRole, type SorNetlist } from "./layout.ts";
+import { beatsOf } from "./fold.ts";
+import type { AdderRole, RomRole, SorNetlist } from "./layout.ts";
+import type { BeatTimes } from "./pace.ts";
+import { alphaSumBits, heldGroups, type SorShape, sumBits } from "./shape.ts";
 import type { TimingProfile } from "./timing-profile.ts";
 
-/** The array's hardware in a technology, counted as rtl/units.ts wires it. */
+/** The self-timed array's hardware in a technology. Unfolded, it is counted as hardware/rtl/chain wires it. */
 export class SorCost {
   private readonly parts: Parts;
+  private readonly shape: SorShape;
   private readonly design: SorDesign;
   private readonly groups: readonly (readonly number[])[];
   private readonly holding: Holding;
   private readonly modularMultiplier: Cost;
   private readonly known = new Map<string, Hardware>();
 
-  constructor(parts: Parts, design: SorDesign, groups: readonly (readonly number[])[], holding: Holding) {
+  constructor(parts: Parts, shape: SorShape, holding: Holding) {
+    const { design, groups } = shape;
+    this.shape = shape;
     this.parts = parts;
     this.design = design;
     this.groups = groups;
@@ -55,6 +62,19 @@ export class SorCost {
     };
   }
 
+  /** A folded block reads its constants from memories, and keeps a register after each beat. */
+  beatTimes(): BeatTimes {
+    const { parts, design, shape } = this;
+    const c = this.groups[0].length;
+    const latch = parts.register(1);
+    const constants = parts.memory(c * design.width, beatsOf(shape.fold));
+    return {
+      gammaPs: delayPs(inSeries(this.registers(c), this.gamma(c), latch)),
+      termsPs: Math.max(delayPs(constants), delayPs(inSeries(this.accumulator(c), latch))),
+      reducePs: delayPs(this.reducer(sumBits(shape))),
+    };
+  }
+
   place({ netlist, roles }: SorNetlist): PlacedNetlist {
     return place(netlist, this.parts, (component) => this.hardware(component, roles.get(component.id)));
   }
@@ -62,10 +82,48 @@ export class SorCost {
   private hardware({ stages }: Component, role: RomRole | undefined): Hardware {
     if (!role) return NO_HARDWARE;
     const size = (group: number): number => this.groups[group].length;
-    if (role.kind === "operands") return this.once(`${size(role.group)}`, () => this.operandUnit(size(role.group)));
-    const [rows, c] = [role.rows.map(size), size(role.column)];
-    const adders = Math.max(rows.length - 1, stages.length - Number(role.corrects));
-    return this.once(`${rows} ${c} ${adders} ${role.corrects}`, () => this.adderUnit(rows, c, adders, role.corrects));
+    const folded = beatsOf(this.shape.fold) > 1;
+    if (role.kind === "operands") {
+      const [c, count] = [size(role.groups[0]), role.groups.length];
+      return this.once(`${c} ${count}`, () => this.operandUnit(c, count));
+    }
+    const [rows, c, passes] = [role.rows.map(size), size(role.columns[0]), role.columns.length];
+    const merges = stages.length / passes - Number(role.corrects);
+    const adders = this.shape.isRow && rows.length > 0 ? Math.max(1, this.shape.fold.rows.length - 1) : merges;
+    return this.once(`${rows} ${c} ${passes} ${adders} ${role.corrects}`, () =>
+      folded ? this.foldedUnit(role, c, adders) : this.adderUnit(rows, c, adders, role.corrects),
+    );
+  }
+
+  /** Like `adderUnit`, but one logical block's multipliers serve a whole band. A row's element has a column of those. */
+  private foldedUnit({ rows, columns, corrects }: AdderRole, c: number, adders: number): Hardware {
+    const { parts, design, shape } = this;
+    const [bits, passes, { passBeats }] = [c * design.width, columns.length, shape.fold];
+    const lanes = this.groups[0].length;
+    const sets = rows.length === 0 ? 0 : shape.isRow ? shape.fold.rows.length : 1;
+    const inBeats = (cost: Cost): Cost => used((rows.length * passes) / Math.max(1, sets), copies(sets, cost));
+    const sums = copies(sets * c, this.reducer(sumBits(shape)));
+    const gammaMemory = parts.registerFile(lanes * design.width, passBeats, 1);
+    const terms = copies(lanes, parts.memory(bits, beatsOf(shape.fold)));
+    const table = inSeries(parts.adder(alphaSumBits(design)), parts.memory(bits, passes * (design.moduli.length + 1)));
+    const correction = corrects ? copies(c, parts.modularAdder(design.width)) : NOTHING;
+    const latches = this.latch(adders * (bits + alphaSumBits(design)));
+    return {
+      logic: inSeries(
+        inBeats(sideBySide(copies(c, this.accumulator(lanes)), this.tops(lanes + 1))),
+        used(passes, inSeries(sums, copies(adders, this.adders(c)), correction)),
+      ),
+      storage: inSeries(
+        inBeats(inSeries(gammaMemory, terms, parts.register(c * sumBits(shape) + alphaSumBits(design)))),
+        used(passes, inSeries(corrects ? table : NOTHING, latches)),
+      ),
+    };
+  }
+
+  /** One channel's products of a beat, added to those of the beats before. */
+  private accumulator(lanes: number): Cost {
+    const { parts, design } = this;
+    return inSeries(copies(lanes, parts.multiplier(design.width)), parts.adderTree(2 * design.width, lanes + 1));
   }
 
   /** The terms of each of `rows`' channels in `c`, the adders that pass Z and α on, and perhaps the correction. */
@@ -81,8 +139,10 @@ export class SorCost {
     };
   }
 
-  private operandUnit(c: number): Hardware {
-    return { logic: this.gamma(c), storage: inSeries(this.parts.rom(c * this.design.width), this.registers(c)) };
+  private operandUnit(c: number, groups: number): Hardware {
+    const [bits, held] = [c * this.design.width, heldGroups(this.shape)];
+    const inverses = held > 1 ? this.parts.memory(bits, held) : this.parts.rom(bits);
+    return { logic: used(groups, this.gamma(c)), storage: used(groups, inSeries(inverses, this.registers(c, groups))) };
   }
 
   private once(key: string, work: () => Hardware): Hardware {
@@ -95,8 +155,8 @@ export class SorCost {
     return this.parts.reducer(bits, this.design.moduli[0]);
   }
 
-  private registers(c: number): Cost {
-    return this.parts.registerFile(c * this.design.width, this.holding.registers * this.holding.inFlight);
+  private registers(c: number, groups = heldGroups(this.shape)): Cost {
+    return this.parts.registerFile(c * this.design.width, groups * this.holding.registers * this.holding.inFlight);
   }
 
   /** Operations in flight need a register after each stage. */

@@ -1,17 +1,11 @@
-import { FREE, type NetlistBuilder, type WireSpec } from "@systole/model";
+import { FREE, type WireSpec } from "@systole/model";
+import type { ColumnResult, DraftBlock, SorLayout } from "./layout.ts";
 import type { SorOptions } from "./options.ts";
-
-/** A column's result, on its link out of the bottom block. */
-export interface ColumnResult {
-  readonly name: string;
-  readonly column: number;
-  readonly link: number;
-}
 
 /** The link on which a result reaches the block in column `column` of the row it is meant for. */
 export type Delivery = (result: ColumnResult, column: number) => number;
 
-type Tile = Parameters<NetlistBuilder["component"]>[1][number];
+type Tiles = readonly (readonly DraftBlock[])[];
 type Position = readonly [row: number, column: number];
 
 /** The wire out of a bottom block: the whole of ideal feedback, or else only the way to the interconnect. */
@@ -19,20 +13,32 @@ export function resultWire(feedback: SorOptions["feedback"]): WireSpec {
   return { group: "feedback", cost: FREE, stub: feedback !== "ideal" };
 }
 
-/** Carries the result of column s to every block of row s. `tiles` are the blocks that hold switches. */
-export function routeFeedback(
-  builder: NetlistBuilder,
-  tiles: readonly (readonly Tile[])[],
-  results: readonly ColumnResult[],
-  options: SorOptions,
-): Delivery {
+/** Results go in the order of their passes. Within one, row 0 starts the next sum, so its operands go first. */
+function byTurn(a: ColumnResult, b: ColumnResult): number {
+  return a.pass - b.pass || a.column - b.column;
+}
+
+function forward(
+  layout: SorLayout,
+  from: number,
+  result: ColumnResult,
+  link: number,
+  name: string,
+  wire: WireSpec,
+): number {
+  return layout.forward(from, link, `${name}.${result.name}`, [layout.residues("z", [result.group])], wire);
+}
+
+/** Carries the result of logical column s to the blocks that play logical row s. `tiles` hold the switches. */
+export function routeFeedback(layout: SorLayout, tiles: Tiles, results: readonly ColumnResult[]): Delivery {
+  const { builder, options } = layout;
   if (options.feedback === "ideal") return (result) => result.link;
-  if (options.feedback === "mesh") return routeMesh(builder, tiles, results, options);
+  if (options.feedback === "mesh") return routeMesh(layout, tiles, results);
   const bus = builder.component("feedback-bus", [tiles[tiles.length - 1][0]]);
   const wire = { name: "feedback-bus", group: "feedback", cost: options.feedbackLink, bus: true };
-  // Row 0 starts the next sum, so its operands go first.
-  const ordered = results.toSorted((a, b) => a.column - b.column);
-  const links = new Map(ordered.map((result) => [result, builder.relay(bus, result.link, `bus.${result.name}`, wire)]));
+  const links = new Map(
+    results.toSorted(byTurn).map((result) => [result, forward(layout, bus, result, result.link, "bus", wire)]),
+  );
   return (result) => links.get(result) ?? result.link;
 }
 
@@ -44,49 +50,43 @@ interface Hop {
   readonly depth: number;
 }
 
-/** A multicast tree in dimension order: along a row and then up the columns, or the reverse. */
-function* hops(result: ColumnResult, k: number, routing: SorOptions["meshRouting"]): Generator<Hop> {
-  const s = result.column;
-  const turn = routing === "xy" ? k - 1 : s;
-  for (let column = 0; column < k; column++) {
+/** A multicast tree to the blocks of row `target` that hold registers: along a row and then up, or the reverse. */
+function* hops({ options, shape }: SorLayout, result: ColumnResult, target: number): Generator<Hop> {
+  const [bottom, s] = [shape.fold.rows.length - 1, result.column];
+  const rowFirst = options.meshRouting === "xy";
+  const turn = rowFirst ? bottom : target;
+  // A shared γ unit is in column 0, and no other block of its row takes results.
+  const last = shape.sharesGamma ? s : shape.fold.columns.length - 1;
+  for (let column = 0; column <= last; column++) {
     const across = Math.abs(column - s);
     if (across > 0) {
       const from: Position = [turn, column + Math.sign(s - column)];
-      yield { result, from, to: [turn, column], depth: k - 1 - turn + across - 1 };
+      yield { result, from, to: [turn, column], depth: bottom - turn + across - 1 };
     }
-    if (routing === "yx" && across > 0) continue;
-    for (let row = k - 1; row > s; row--) {
-      yield { result, from: [row, column], to: [row - 1, column], depth: across + k - 1 - row };
+    if (rowFirst ? shape.sharesGamma && column > 0 : across > 0) continue;
+    for (let row = bottom; row > target; row--) {
+      yield { result, from: [row, column], to: [row - 1, column], depth: across + bottom - row };
     }
   }
 }
 
-function routeMesh(
-  builder: NetlistBuilder,
-  tiles: readonly (readonly Tile[])[],
-  results: readonly ColumnResult[],
-  options: SorOptions,
-): Delivery {
-  const k = tiles.length;
+function routeMesh(layout: SorLayout, tiles: Tiles, results: readonly ColumnResult[]): Delivery {
+  const rowOf = layout.shape.fold.rows.flatMap((band, row) => band.map(() => row));
   const place = ([row, column]: Position): string => `r${row}c${column}`;
   const arrivals = new Map<string, number>();
   const arrival = (result: ColumnResult, at: Position): number =>
     arrivals.get(`${result.name}.${place(at)}`) ?? result.link;
   const ports = new Map<string, number>();
-  // As on the bus, row 0's operands go first. Every wire keeps the same order of results, and
-  // depth grows along every route, so this cannot deadlock.
+  // Every wire keeps the same order of results, and depth grows along every route, so this cannot deadlock.
   const schedule = results
-    .flatMap((result) => [...hops(result, k, options.meshRouting)])
-    .sort((a, b) => a.result.column - b.result.column || a.depth - b.depth);
+    .flatMap((result) => [...hops(layout, result, rowOf[result.group])])
+    .sort((a, b) => byTurn(a.result, b.result) || a.depth - b.depth);
   for (const { result, from, to } of schedule) {
     const name = `mesh.${place(from)}-${place(to)}`;
-    const port = ports.get(name) ?? builder.component(name, [tiles[from[0]][from[1]]]);
+    const port = ports.get(name) ?? layout.builder.component(name, [tiles[from[0]][from[1]]]);
     ports.set(name, port);
-    const wire = { name, group: "feedback", cost: options.feedbackLink };
-    arrivals.set(
-      `${result.name}.${place(to)}`,
-      builder.relay(port, arrival(result, from), `${name}.${result.name}`, wire),
-    );
+    const wire = { name, group: "feedback", cost: layout.options.feedbackLink };
+    arrivals.set(`${result.name}.${place(to)}`, forward(layout, port, result, arrival(result, from), name, wire));
   }
-  return (result, column) => arrival(result, [result.column, column]);
+  return (result, column) => arrival(result, [rowOf[result.group], column]);
 }

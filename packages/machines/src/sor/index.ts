@@ -1,4 +1,5 @@
 import type { Architecture } from "@systole/model";
+import { gridName } from "../grid.ts";
 import { type SorDescription, sorHeadline, sorSections } from "./description.ts";
 import { planSor } from "./machine.ts";
 import { SOR_OPERATIONS } from "./operations.ts";
@@ -14,8 +15,14 @@ export const SOR: Architecture<"sor", typeof SOR_OPTIONS, SorDescription> = {
   shapedBy: "--block-channels shapes it",
   presets: SOR_PRESETS,
   operations: SOR_OPERATIONS,
-  figures: { kongBound: { label: "Kong's bound", unit: "ratio", heading: "kong_bound" } },
+  figures: {
+    kongBound: { label: "Kong's bound", unit: "ratio", heading: "kong_bound" },
+    beats: { label: "Beats", unit: "count", heading: "beats" },
+    idleSlots: { label: "Idle slots", unit: "count", heading: "idle_slots" },
+    blockMemoryBits: { label: "Memory a block", unit: "bits", heading: "block_memory_bits" },
+  },
   plan: (request) => planSor(sorOptions(request)),
+  shrunk: (size) => ({ fold: gridName(size) }),
   searched: searchedArrays,
   headline: sorHeadline,
   sections: sorSections,

@@ -1,60 +1,49 @@
 import type { Machine, Netlist } from "@systole/model";
 import { BASIC_OPERATIONS, once } from "@systole/model";
-import { createBase, fromResidues, hex, residueConverter, type SorDesign } from "@systole/rns";
-import { holdingOf, overruledNotes, partsOf } from "../technology-option.ts";
+import { createBase, fromResidues, hex, residueConverter } from "@systole/rns";
+import { clockName } from "../clock-rate.ts";
+import { gridOf } from "../grid.ts";
+import { holdingOf, partsOf } from "../technology-option.ts";
 import { buildArray } from "./array.ts";
+import { ClockedArray } from "./clocked/array.ts";
+import { arrayCore } from "./clocked/core.ts";
+import { SHORT_WIRES } from "./clocked/schedule.ts";
 import { SorCost } from "./cost.ts";
 import type { SorDescription } from "./description.ts";
 import { chooseDesign, nearestProven } from "./design.ts";
 import { explainSor } from "./explain.ts";
-import { alphaSumBits, channelGroups, SorLayout, type SorNetlist } from "./layout.ts";
+import { beatsOf, foldOf, idleSlots } from "./fold.ts";
+import { SorLayout, type SorNetlist } from "./layout.ts";
+import { clockNotes, sorNotes } from "./notes.ts";
 import { SOR_OPERATIONS } from "./operations.ts";
 import type { SorOptions } from "./options.ts";
+import { beatTimesOf, selfTimedPace } from "./pace.ts";
 import { kongBound, largestResult, proveSor } from "./proof.ts";
 import { sorRoms } from "./rom.ts";
 import { buildRow } from "./row.ts";
-import { clockedProfile, KONG_VIRTEX5, type TimingProfile } from "./timing-profile.ts";
-import { sourcesOf, topologyName } from "./topology.ts";
-import type { Sources } from "./wiring.ts";
+import { alphaSumBits, channelGroups, type SorShape } from "./shape.ts";
+import { clockedProfile, KONG_VIRTEX5 } from "./timing-profile.ts";
+import { sourcesOf, type Topology, topologyName } from "./topology.ts";
+import type { ColumnWiring } from "./wiring.ts";
 
-function notes(design: SorDesign, blockChannels: number, options: SorOptions, timing: TimingProfile): string[] {
-  const found: string[] = [];
-  const { measuredOn: shape } = timing;
-  const { feedbackLink } = options;
-  if (shape && (shape.width !== design.width || shape.blockChannels !== blockChannels)) {
-    found.push(
-      `The delays of ${timing.name} were measured on a block of ${shape.blockChannels} × ${shape.width}-bit channels, ` +
-        `not ${blockChannels} × ${design.width}-bit; --timing sets your own.`,
-    );
-  }
-  if ((options.ways ?? 1) > 1) {
-    found.push("Right-to-left squares and multiplies side by side on two arrays, so it takes twice the hardware.");
-  }
-  if (options.topology === "row" && options.feedback !== "ideal") {
-    found.push("A row's elements keep their own results, so --feedback has no effect.");
-  } else if (
-    !options.tech &&
-    options.feedback !== "ideal" &&
-    feedbackLink.latencyPs === 0 &&
-    feedbackLink.bitsPerSecond === Infinity
-  ) {
-    found.push(
-      `Links are free, so --feedback ${options.feedback} takes no time; set --link-latency or --link-bandwidth.`,
-    );
-  }
-  if (options.topology === "row" && (options.columnLatency ?? options.columnBandwidth)) {
-    found.push("A row has no column links, so their flags have no effect; the --link flags set its bus.");
-  }
-  if (
-    (options.topology === "row" || options.feedback === "ideal") &&
-    (options.feedbackLatency ?? options.feedbackBandwidth)
-  ) {
-    found.push("Only an array's --feedback bus or mesh takes time, so the feedback's latency and rate have no effect.");
-  }
-  if (options.tech) found.push(...overruledNotes({ "--timing": options.timing, "--clock": options.cyclePs }));
-  else if (options.timing && options.cyclePs)
-    found.push("--timing gives this machine's delays, so --clock has no effect.");
-  return found;
+/** How one physical column is summed. A row's element is a column of one block. */
+function wiringOf(topology: Topology, rows: number): ColumnWiring {
+  const sources = sourcesOf(topology, rows);
+  return sources ? Array.from({ length: rows }, (_, row) => sources(row, rows)) : [[]];
+}
+
+/** A folded machine's own fields. Its fullest block is at the foot of column 0, with the corrections. */
+function describeFold({ design, groups, fold, isRow }: SorShape, arrays: number): Partial<SorDescription> {
+  const channels = (band: readonly number[]): number => band.reduce((sum, group) => sum + groups[group].length, 0);
+  const [n, across] = [design.moduli.length, channels(fold.columns[0])];
+  const bottom = fold.rows[fold.rows.length - 1];
+  const [terms, inverses] = isRow ? [n, across] : [channels(bottom), channels(bottom)];
+  return {
+    fold: { rows: isRow ? 1 : fold.rows.length, columns: fold.columns.length },
+    beats: beatsOf(fold),
+    idleSlots: arrays * idleSlots(fold),
+    blockMemoryBits: (inverses + (terms + n + 1) * across) * design.width,
+  };
 }
 
 export function planSor(options: SorOptions): Machine<SorDescription> {
@@ -62,31 +51,41 @@ export function planSor(options: SorOptions): Machine<SorDescription> {
   const { topology, feedback } = options;
   const n = design.moduli.length;
   const groups = channelGroups(n, blockChannels);
+  const k = groups.length;
+  const fold = foldOf(k, options.fold === undefined ? undefined : gridOf(options.fold));
+  const [down, across] = [fold.rows.length, fold.columns.length];
+  const isRow = topology === "row";
+  const shape = { design, groups, fold, isRow, sharesGamma: options.shareGamma && !isRow && across > 1 };
   const parts = partsOf(options.tech);
-  const cost = parts && new SorCost(parts, design, groups, holdingOf(options));
+  const clocked = options.pipeline ? new ClockedArray(shape, options.pipeline, options, parts) : undefined;
+  const cost = parts && !clocked ? new SorCost(parts, shape, holdingOf(options)) : undefined;
   const timing =
     cost?.timing() ??
     options.timing ??
-    (options.cyclePs ? clockedProfile(options.cyclePs, Math.min(blockChannels, design.moduli.length)) : KONG_VIRTEX5);
-  const k = groups.length;
-  const rows = topology === "row" ? 1 : k;
+    (options.cyclePs ? clockedProfile(options.cyclePs, groups[0].length) : KONG_VIRTEX5);
+  const pace = clocked?.pace ?? selfTimedPace(timing, cost?.beatTimes() ?? beatTimesOf(timing), shape);
+  const rows = isRow ? 1 : k;
   const arrays = options.ways ?? 1;
   const conditions = proveSor(design, options.demand);
   const proven = conditions.every((condition) => condition.holds);
-  const build = (sources: Sources | undefined): SorNetlist => {
-    const layout = new SorLayout(design, blockChannels, arrays, options, timing);
-    return sources ? buildArray(layout, sources) : buildRow(layout);
+  const build = (columns: ColumnWiring): SorNetlist => {
+    const layout = new SorLayout(shape, options, pace);
+    return isRow ? buildRow(layout) : buildArray(layout, columns);
   };
   // Not put off until the netlist is built, so that a faulty topology is refused before any host starts.
-  const sources = sourcesOf(topology, k);
-  const built = once(() => build(sources));
-  const placed = cost && once(() => cost.place(built()));
-  const wired = (draft: SorNetlist): Netlist => (cost?.place(draft) ?? draft).netlist;
+  const wiring = wiringOf(topology, down);
+  const built = once(() => build(wiring));
+  const onDie = parts && clocked && once(() => clocked.place(built(), parts));
+  const placed = onDie ?? (cost && once(() => cost.place(built())));
+  const wired = (draft: SorNetlist): Netlist => {
+    if (clocked) return parts ? clocked.place(draft, parts).netlist : clocked.unplaced(draft);
+    return (cost?.place(draft) ?? draft).netlist;
+  };
   const base = once(() => createBase(design.moduli));
   const meshLinks =
-    feedback !== "mesh" || topology === "row" ? 0 : options.meshRouting === "xy" ? k ** 3 / 2 : 2 * k * k;
-  // Every block's own D_i⁻¹, the N × N terms, and N + 1 corrections for each channel.
-  const romWords = (topology === "row" ? n : k * n) + n * n + (n + 1) * n;
+    feedback !== "mesh" || isRow ? 0 : k * (options.meshRouting === "xy" ? (down * across) / 2 : down + across);
+  // Every γ unit's D_i⁻¹, the N × N terms, and N + 1 corrections for each channel.
+  const romWords = (isRow || shape.sharesGamma ? n : across * n) + n * n + (n + 1) * n;
   const machine: Machine<SorDescription> = {
     description: {
       arch: "sor",
@@ -99,6 +98,9 @@ export function planSor(options: SorOptions): Machine<SorDescription> {
       columns: k,
       arrays,
       blocks: arrays * rows * k,
+      ...(options.fold && describeFold(shape, arrays)),
+      ...(shape.sharesGamma && { sharedGamma: true }),
+      ...(clocked && { pipeline: { stages: clocked.schedule.stages, cyclePs: clocked.cyclePs } }),
       moduli: design.moduli.map(hex),
       alphaBits: design.alphaBits,
       delta: design.delta,
@@ -106,24 +108,27 @@ export function planSor(options: SorOptions): Machine<SorDescription> {
       conditions,
       kongBound: kongBound(design),
       topology: topologyName(topology),
-      feedback: topology === "row" ? "none" : feedback,
+      feedback: isRow ? "none" : feedback,
       romBits: arrays * romWords * design.width,
-      linkBits: groups[0].length * design.width + (topology === "row" ? 0 : alphaSumBits(design)),
-      timingProfile: timing.name,
-      notes: notes(design, blockChannels, options, timing),
+      linkBits: groups[0].length * design.width + (isRow ? 0 : alphaSumBits(design)),
+      timingProfile: clocked ? (parts?.technology.name ?? clockName(clocked.cyclePs)) : timing.name,
+      notes: clocked
+        ? [...sorNotes(shape, blockChannels, options, undefined), ...clockNotes(clocked, options)]
+        : sorNotes(shape, blockChannels, options, timing),
     },
     remedy: proven ? undefined : nearestProven(design, blockChannels, options),
     operations: { ...BASIC_OPERATIONS, ...SOR_OPERATIONS },
     fewerLinks: meshLinks > 0 ? "--mesh-routing yx or --feedback bus" : "a larger --block-channels or --width",
     aside: `Kong's N(ε + δ) is ${kongBound(design).toFixed(2)}`,
-    linkCount: arrays * (k * k + meshLinks),
-    netlist: () => (placed ?? built)().netlist,
+    linkCount: arrays * (down * k + meshLinks),
+    netlist: once(() => placed?.().netlist ?? wired(built())),
     placed,
+    core: clocked && arrayCore(clocked, options, wiring, () => onDie?.().wires ?? SHORT_WIRES, base),
     suits: () => true,
     load: (modulus) => ({
       machine,
       modulus,
-      roms: sorRoms(built(), groups, design, base(), modulus),
+      roms: sorRoms(built(), shape, base(), modulus),
       reducer: { radix: 1n, largestResult: largestResult(design.moduli, design.bits) },
       base: base(),
       toChannels: residueConverter(design.moduli),
@@ -132,9 +137,9 @@ export function planSor(options: SorOptions): Machine<SorDescription> {
     }),
     wireNames: { column: "column links", feedback: `feedback ${feedback}` },
     // Up to three rows, the tree takes as long as the chain. A row is other hardware, not other wiring.
-    alternatives: (k > 3 && topology !== "row" ? (["chain", "tree"] as const) : [])
-      .filter((shape) => shape !== topology)
-      .map((shape) => ({ flag: `--topology ${shape}`, netlist: () => wired(build(sourcesOf(shape, k))) })),
+    alternatives: (down > 3 && !isRow ? (["chain", "tree"] as const) : [])
+      .filter((other) => other !== topology)
+      .map((other) => ({ flag: `--topology ${other}`, netlist: () => wired(build(wiringOf(other, down))) })),
   };
   return machine;
 }

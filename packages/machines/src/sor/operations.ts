@@ -1,6 +1,8 @@
-import type { Operation } from "@systole/model";
+import { BASIC_OPERATIONS, type Operation } from "@systole/model";
+import { inPass } from "./layout.ts";
 
 // A column link holds the planes of Z, then one plane for the α sum.
+// A folded block plays one logical column in each pass, and its ROM has tables for each.
 
 /** γ_i = a_i·b_i·D_i⁻¹ for a row's channels. */
 const gamma: Operation = (kernel, rom, [way, ways]) => {
@@ -13,8 +15,8 @@ const gamma: Operation = (kernel, rom, [way, ways]) => {
 };
 
 /** Adds one row's terms to the column's sums. Inputs: γ, and Z in unless the block is a leaf. */
-const sum: Operation = (kernel, rom, [shift]) => {
-  const terms = kernel.matrix(rom.terms, kernel.channels(rom.moduli));
+const sum: Operation = (kernel, rom, [shift, pass]) => {
+  const terms = kernel.matrix(rom[inPass("terms", pass)], kernel.channels(rom[inPass("moduli", pass)]));
   const { count } = terms.channels;
   return ({ inputs, outputs, stride }) => {
     const above = inputs.length > 1 ? inputs[1] : 0;
@@ -30,13 +32,14 @@ const sum: Operation = (kernel, rom, [shift]) => {
   };
 };
 
-/** Sums every row's terms in one element. Input r is the γ of row r, which has args[1 + r] channels. */
-const sumAll: Operation = (kernel, rom, [shift, ...groups]) => {
-  const channels = kernel.channels(rom.moduli);
+/** Sums every row's terms in one element. Input r is the γ of element r, which has args[2 + r] channels. */
+const sumAll: Operation = (kernel, rom, [shift, pass, ...groups]) => {
+  const channels = kernel.channels(rom[inPass("moduli", pass)]);
+  const table = rom[inPass("terms", pass)];
   let first = 0;
   const terms = groups.map((rows) => {
     first += rows;
-    return kernel.matrix(rom.terms.subarray((first - rows) * channels.count, first * channels.count), channels);
+    return kernel.matrix(table.subarray((first - rows) * channels.count, first * channels.count), channels);
   });
   return ({ inputs, outputs, stride }) => {
     const z = outputs[0];
@@ -49,8 +52,8 @@ const sumAll: Operation = (kernel, rom, [shift, ...groups]) => {
 };
 
 /** Adds two partial sums, where a tree's branches meet. */
-const merge: Operation = (kernel, rom) => {
-  const channels = kernel.channels(rom.moduli);
+const merge: Operation = (kernel, rom, [, pass]) => {
+  const channels = kernel.channels(rom[inPass("moduli", pass)]);
   return ({ inputs, outputs, stride }) => {
     const alpha = channels.count * stride;
     kernel.add(outputs[0], inputs[0], inputs[1], channels, stride);
@@ -59,8 +62,8 @@ const merge: Operation = (kernel, rom) => {
 };
 
 /** Estimates α from its sum, and adds −αD mod M from the table. */
-const correct: Operation = (kernel, rom, [alphaBits]) => {
-  const table = kernel.lookup(rom.corrections, kernel.channels(rom.moduli));
+const correct: Operation = (kernel, rom, [alphaBits, pass]) => {
+  const table = kernel.lookup(rom[inPass("corrections", pass)], kernel.channels(rom[inPass("moduli", pass)]));
   const offset = rom.offset[0];
   return ({ inputs, outputs, stride }) =>
     kernel.addLookup(
@@ -74,4 +77,30 @@ const correct: Operation = (kernel, rom, [alphaBits]) => {
     );
 };
 
-export const SOR_OPERATIONS: Readonly<Record<string, Operation>> = { gamma, sum, sumAll, merge, correct };
+/** Lays the results of a band's groups side by side, as its registers hold them. Input i has args[i] channels. */
+const gather: Operation =
+  (kernel, _rom, sizes) =>
+  ({ inputs, outputs, stride }) => {
+    let to = outputs[0];
+    for (const [i, words] of sizes.entries()) {
+      kernel.copy(to, inputs[i], words, stride);
+      to += words * stride;
+    }
+  };
+
+/** Only takes time: an earlier stage has already worked out its values. */
+const occupy: Operation = () => () => undefined;
+
+/** Reads γ from a block's memory for one more pass. */
+const replay = BASIC_OPERATIONS.relay;
+
+export const SOR_OPERATIONS: Readonly<Record<string, Operation>> = {
+  gamma,
+  sum,
+  sumAll,
+  merge,
+  correct,
+  gather,
+  occupy,
+  replay,
+};

@@ -1,5 +1,6 @@
 import type { LinkCost, MachineDescription, MachineRequest } from "@systole/model";
-import { oneOf, optional, whole } from "@systole/options";
+import { oneOf, optional, toggle, whole } from "@systole/options";
+import { grid } from "../grid.ts";
 import {
   channels,
   clock,
@@ -10,6 +11,7 @@ import {
   ownBandwidth,
   ownCost,
   ownLatency,
+  pipeline,
   width,
 } from "../options.ts";
 import { tech } from "../technology-option.ts";
@@ -31,6 +33,17 @@ export const SOR_OPTIONS = {
   }),
   channels,
   ...ESTIMATE_OPTIONS,
+  fold: optional(grid, {
+    group: "Machine",
+    value: "RxC",
+    help: "build R × C blocks, which play the whole array in turn (default: none)",
+    field: { label: "Fold", section: "Chip", usual: "none", suggestions: ["1x1", "2x2", "2x4", "4x4"] },
+  }),
+  shareGamma: toggle(false, {
+    group: "Machine",
+    help: "one γ unit for each row of blocks, in place of one in every block",
+    field: { label: "Share γ" },
+  }),
   topology: TOPOLOGY_OPTION,
   feedback: oneOf(FEEDBACKS, {
     group: "Chip",
@@ -59,6 +72,7 @@ export const SOR_OPTIONS = {
     },
   }),
   clock,
+  pipeline,
 };
 
 type Asked = MachineRequest<typeof SOR_OPTIONS>;

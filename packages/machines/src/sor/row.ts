@@ -1,50 +1,55 @@
 import { FREE } from "@systole/model";
-import { ceilLog2 } from "@systole/rns";
 import { resultWire } from "./feedback.ts";
-import type { SorLayout, SorNetlist } from "./layout.ts";
+import { type DraftBlock, inPass, type OperandUnit, type SorLayout, type SorNetlist, TERMS_LABEL } from "./layout.ts";
 
-const GROUP = "γ exchange";
+const EXCHANGE = "γ exchange";
+
+/** The links on which the elements' γ cross the bus, one element after another. */
+function exchange(layout: SorLayout, first: DraftBlock, units: readonly OperandUnit[]): number[] {
+  const name = layout.name(first.array, "gamma-bus");
+  const bus = layout.builder.component(name, [first]);
+  const wire = units.length > 1 ? { name, group: EXCHANGE, cost: layout.options.link, bus: true } : undefined;
+  return units.map(({ gamma, band }, column) =>
+    layout.forward(bus, gamma, `${name}.c${column}`, [layout.residues("gamma", band)], wire, band.length),
+  );
+}
 
 /**
- * One row of k elements, each with the multipliers of a whole column. They exchange γ over one
- * bus, and each keeps its own result, so there is no feedback.
+ * One row of elements, each with the multipliers of a whole physical column. They exchange γ over one
+ * bus, and each keeps its own results, so there is no feedback.
  */
 export function buildRow(layout: SorLayout): SorNetlist {
-  const { builder, groups, options } = layout;
-  const k = groups.length;
+  const { builder, pace, shape } = layout;
+  const { columns } = shape.fold;
+  const clocked = pace.cyclePs !== undefined;
+  const sizes = columns.map((band) => layout.channels(band).length);
   const arrays = Array.from({ length: layout.arrays }, (_, array) => {
-    const blocks = groups.map((_, column) => builder.block(layout.name(array, `r0c${column}`), 0, column, array));
-    const handOver = k > 1 ? { group: GROUP, cost: FREE, stub: true } : undefined;
-    const units = blocks.map((block) => layout.operandUnit(block.name, [block], block.column, handOver));
-    let broadcasts = units.map((unit) => unit.gamma);
-    if (k > 1) {
-      const name = layout.name(array, "gamma-bus");
-      const bus = builder.component(name, [blocks[0]]);
-      const wire = { name, group: GROUP, cost: options.link, bus: true };
-      broadcasts = units.map((unit, column) => builder.relay(bus, unit.gamma, `${name}.c${column}`, wire));
-    }
-    return blocks.map((block, column) => {
-      const adder = layout.adder(block, [...groups.keys()], true);
-      block.probes.z = builder.link(`z.${block.name}`, adder, layout.partialSum(column));
-      builder.stage(adder, {
-        operation: "sumAll",
-        label: "partial-sum adders",
-        args: [layout.shift, ...groups.map((group) => group.length)],
-        inputs: broadcasts.with(column, units[column].gamma),
-        outputs: [block.probes.z],
-        delayPs: Math.max(1, ceilLog2(k)) * layout.timing.dzPs,
+    const blocks = columns.map((_, column) => layout.block(array, 0, column, [0]));
+    const handOver = blocks.length > 1 ? { group: EXCHANGE, cost: FREE, stub: true } : undefined;
+    const units = blocks.map((block) => layout.operandUnit(block.name, [block], columns[block.column], handOver));
+    const broadcasts = handOver || clocked ? exchange(layout, blocks[0], units) : [units[0].gamma];
+    const toOtherRow = layout.arrays > 1 ? resultWire("ideal") : undefined;
+    const results = blocks.flatMap((block, column) => {
+      const adder = layout.adder(block, "", [...shape.groups.keys()], !pace.pass);
+      const corrector = pace.pass ? layout.adder(block, ".correction", [], true) : adder;
+      return columns[column].map((group, pass) => {
+        const sum = builder.link(inPass(`z.${block.name}`, pass), adder, layout.partialSum(group));
+        block.probes.z ??= sum;
+        builder.stage(adder, {
+          operation: "sumAll",
+          label: pace.pass ? TERMS_LABEL : "partial-sum adders",
+          args: [layout.shift, pass, ...sizes],
+          // Under a clock, an element's own γ too reaches its memory from the bus.
+          inputs: clocked ? broadcasts : broadcasts.with(column, units[column].gamma),
+          outputs: [sum],
+          ...pace.rowPass,
+        });
+        return layout.correction(block, corrector, pass, sum, toOtherRow);
       });
-      const toOtherRow = layout.arrays > 1 ? resultWire("ideal") : undefined;
-      return { unit: units[column], result: layout.correction(block, adder, toOtherRow) };
     });
+    return { units, results };
   });
-  for (const elements of arrays) {
-    for (const [column, { unit }] of elements.entries()) {
-      layout.writeBack(
-        unit,
-        arrays.map((other) => other[column].result.link),
-      );
-    }
-  }
+  const results = arrays.map((array) => array.results);
+  for (const unit of arrays.flatMap(({ units }) => units)) layout.writeBack(unit, results, ({ link }) => link);
   return layout.build();
 }

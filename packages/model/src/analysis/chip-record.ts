@@ -45,6 +45,8 @@ export interface BlockRecord {
   readonly column: number;
   /** In a machine of several chips: its place in `chips`. */
   readonly chip?: number;
+  /** In a folded machine: the logical rows and columns whose blocks it plays in turn. */
+  readonly plays?: { readonly rows: readonly number[]; readonly columns: readonly number[] };
   readonly host: string | undefined;
   /** All its units together, for one operation, in the critical path's span. */
   readonly busyNs: number;

@@ -86,7 +86,7 @@ export const utilisationOf = (ps: number, { eachPs }: Usage): number =>
 
 export function blockRecords(netlist: Netlist, usage: Usage, placement: readonly string[]): BlockRecord[] {
   const sent = bitsSent(netlist);
-  return netlist.blocks.map(({ name, array, row, column, chip, components }, i) => {
+  return netlist.blocks.map(({ name, array, row, column, chip, plays, components }, i) => {
     const unitsPs = components.map((id) => usage.load.unitsPs[id]);
     const ps = unitsPs.reduce((sum, unitPs) => sum + unitPs, 0);
     return {
@@ -95,6 +95,7 @@ export function blockRecords(netlist: Netlist, usage: Usage, placement: readonly
       row,
       column,
       ...(chip !== undefined && { chip }),
+      ...(plays && { plays }),
       host: placement[i],
       busyNs: ps / 1000,
       utilisation: utilisationOf(usage.overlapping ? Math.max(...unitsPs) : ps, usage),

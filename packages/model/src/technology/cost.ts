@@ -23,6 +23,11 @@ export function copies(count: number, { delayNs, areaUm2, energyPj }: Cost): Cos
   return count > 0 ? { delayNs, areaUm2: count * areaUm2, energyPj: count * energyPj } : NOTHING;
 }
 
+/** One piece of hardware that works that many times. */
+export function used(times: number, cost: Cost): Cost {
+  return { ...cost, energyPj: times * cost.energyPj };
+}
+
 /** Chip time is in whole picoseconds. */
 export function delayPs({ delayNs }: Pick<Cost, "delayNs">): number {
   return Math.round(1000 * delayNs);

@@ -111,9 +111,9 @@ export class Parts {
     return copies(bits, this.technology.registerBit);
   }
 
-  /** A step writes one word and reads two. */
-  registerFile(width: number, words: number): Cost {
+  /** A step writes one word and reads one at each port. */
+  registerFile(width: number, words: number, readPorts = 2): Cost {
     const stored = { ...this.register(width * words), energyPj: this.register(width).energyPj };
-    return inSeries(stored, copies(2, this.read(width, words)));
+    return inSeries(stored, copies(readPorts, this.read(width, words)));
   }
 }

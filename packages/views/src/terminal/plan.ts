@@ -36,7 +36,12 @@ export function describePlan(plan: Estimate | UntimedPlan, chosen: readonly Chos
       settingsSection(chosen),
       ...own.filter(([heading]) => heading !== "Proof"),
       ["Proof", [...machine.conditions.flatMap(describeCondition), ...ofProof]],
-      ["ROM", [`${bits(machine.romBits)} in all, ${bits(machine.romBits / machine.blocks)} a block on average`]],
+      [
+        "ROM",
+        [
+          `${bits(machine.romBits)} in all, ${bits(machine.romBits / (machine.physicalBlocks ?? machine.blocks))} a block on average`,
+        ],
+      ],
       ["Link", [`${machine.linkBits} bits wide`]],
       ["Notes", machine.notes],
     ],
