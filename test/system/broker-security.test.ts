@@ -70,7 +70,7 @@ test("an NKey seed file", async () => {
 });
 
 /** ca.pem, a client certificate from it, and a server that has one for `name` and demands one of its clients. */
-async function tlsServer(name: string, more = "") {
+async function tlsServer(name: string, more = "", beside = "") {
   const cwd = scratch();
   const issue = (file, flags = "") =>
     execFileSync(
@@ -84,11 +84,17 @@ async function tlsServer(name: string, more = "") {
   issue("server", ` -CA ca.pem -CAkey ca.key -addext subjectAltName=${name}`);
   issue("client", " -CA ca.pem -CAkey ca.key");
   const files = `cert_file: "${cwd}/server.pem", key_file: "${cwd}/server.key", ca_file: "${cwd}/ca.pem"`;
-  const { port } = await natsServer(`tls { ${files}, verify: true, timeout: 60${more} }`);
+  const { port } = await natsServer(`tls { ${files}, verify: true, timeout: 60${more} }\n${beside}`);
   return { cwd, port, key: readFileSync(join(cwd, "client.key"), "utf8").split("\n")[2] };
 }
 
 const CLIENT = "--nats-cert client.pem --nats-key client.key";
+
+test("where TLS is optional, nats:// does without it, and tls:// never does", async () => {
+  const { cwd, port, key } = await tlsServer("IP:127.0.0.1", "", "allow_non_tls: true");
+  await expectWorks(`nats://127.0.0.1:${port}`, "--log-level trace", key, cwd);
+  await expectRefused(`--nats tls://127.0.0.1:${port}`, 3, /give --nats-ca the broker's certificate/, cwd);
+});
 
 test("TLS with a client certificate, to a server known by name", async () => {
   const { cwd, port, key } = await tlsServer("DNS:localhost");

@@ -16,6 +16,16 @@ export interface NatsAddress {
   readonly own?: boolean | undefined;
 }
 
+function remedyFor(text: string): string {
+  const scheme = /^([a-z][a-z\d+.-]*):\/\//i.exec(text)?.[1].toLowerCase() ?? "nats";
+  const clientPort = "give the broker's client port, usually 4222";
+  if (scheme === "ws" || scheme === "wss") return `Systole does not use WebSockets, so ${clientPort}`;
+  if (scheme !== "nats" && scheme !== "tls") return `start it with one of those, and ${clientPort}`;
+  if (/[@%]/.test(text)) return "percent-encode any , / ? # @ or % in a token or password";
+  // Without an @, this may still be the first half of a password that a comma has split.
+  return "give a host, a port of 1 to 65535 and no path, and write a comma in a password as %2C";
+}
+
 function parseUrl(text: string, position: number, flag: string): { url: URL; user: string; password: string } {
   try {
     const url = new URL(text.includes("://") ? text : `nats://${text}`);
@@ -29,9 +39,7 @@ function parseUrl(text: string, position: number, flag: string): { url: URL; use
     // Refused below.
   }
   // The text stays out of the message, since it may hold a password.
-  throw new InputError(
-    `URL ${position} of ${flag} is not nats://host:port or tls://host:port; percent-encode any , / ? # @ or % in a token or password.`,
-  );
+  throw new InputError(`URL ${position} of ${flag} is not nats://host:port or tls://host:port; ${remedyFor(text)}.`);
 }
 
 type Environment = Readonly<Record<string, string | undefined>>;

@@ -23,6 +23,7 @@ export class NoGreeting extends Error {
 class SystoleTransport extends NodeTransport {
   private greetingMs: number | undefined;
   private reader: NatsReader | undefined;
+  private isTlsOptional = false;
 
   /** A server with `handshake_first` is silent until TLS begins, and any other greets in the clear. */
   override async connect(server: Server, options: NodeConnectionOptions): Promise<void> {
@@ -30,7 +31,7 @@ class SystoleTransport extends NodeTransport {
       this.greetingMs = greetingMs;
       return super.connect(server, { ...options, tls: { ...options.tls, handshakeFirst } });
     };
-    if (!options.tls) return super.connect(server, options);
+    if (!options.tls) return this.connectUnasked(server, options);
     try {
       return await attempt(false, GREETING_MS);
     } catch (error) {
@@ -42,6 +43,16 @@ class SystoleTransport extends NodeTransport {
       if ((error as NodeJS.ErrnoException).code !== "ERR_SSL_WRONG_VERSION_NUMBER" || this.done) throw error;
     }
     return attempt(false);
+  }
+
+  /** The client takes TLS wherever it is offered. If that fails, nats:// has asked for no more than a plain connection. */
+  private async connectUnasked(server: Server, options: NodeConnectionOptions): Promise<void> {
+    try {
+      await super.connect(server, options);
+    } catch (error) {
+      if (!this.isTlsOptional || this.done) throw error;
+      await super.connect(server, { ...options, tls: null });
+    }
   }
 
   /**
@@ -85,7 +96,11 @@ class SystoleTransport extends NodeTransport {
     let timer: NodeJS.Timeout | undefined;
     return new Promise<ServerInfo>((resolve, reject) => {
       if (this.greetingMs) timer = setTimeout(() => reject(new NoGreeting()), this.greetingMs);
-      super.peekInfo().then(resolve, (error) => reject(error ?? new NoGreeting()));
+      const greeted = (info: ServerInfo): void => {
+        this.isTlsOptional = info.tls_available === true && !info.tls_required;
+        resolve(info);
+      };
+      super.peekInfo().then(greeted, (error) => reject(error ?? new NoGreeting()));
     }).finally(() => clearTimeout(timer));
   }
 }

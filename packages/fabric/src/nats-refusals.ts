@@ -31,6 +31,8 @@ export function connectionError(broker: string, error: unknown, tls: boolean): C
     return new BrokerUnreachable(`${problem}; raise its max_connections: a run needs one, and one for each host.`);
   if (answered && /authori[sz]ation|authentication|credentials|nkeys/i.test(cause))
     return new ClusterError(`${problem}; check the token, the user and password, --nats-creds or --nats-nkey.`);
+  if (answered && /self.signed certificate|unable to (verify|get)/i.test(cause))
+    return new ClusterError(`${problem}; give --nats-ca the broker's certificate, or that of its authority.`);
   if (answered && /certificate|tls|ssl|pem/i.test(cause))
     return new ClusterError(`${problem}; check tls://, --nats-ca, --nats-cert and --nats-key.`);
   // In TLS 1.3 a server refuses a client's certificate after the handshake, which reaches us as silence.

@@ -136,6 +136,14 @@ describe("broker URLs", () => {
     expect(parseNatsUrls("one", { SYSTOLE_NATS_PASSWORD: "two words \r\n" }).password).toBe("two words ");
   });
 
+  test.each([
+    ["ws://one:8080", /does not use WebSockets/],
+    ["https://ada:secret@one", /start it with one of those/],
+    ["nats://one:99999", /a port of 1 to 65535/],
+  ])("say what is wrong with %s", (url, remedy) => {
+    expect(() => parseNatsUrls(url)).toThrow(remedy);
+  });
+
   test.each(["", "http://secret@one", "nats://ada:secret/x@one", "nats://secret@one:99999"])(
     "refuse %j without repeating it",
     (url) => {

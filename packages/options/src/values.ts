@@ -33,6 +33,8 @@ export function choice<const T extends string>(choices: readonly T[]): Reader<T>
 }
 
 function countOf(digits: string): number {
+  // 1e6 and 2.5e3 are how a large count is usually written.
+  if (/^\d+(\.\d+)?e\+?\d+$/.test(digits)) return Number.isInteger(Number(digits)) ? Number(digits) : Number.NaN;
   try {
     return Number(programLiteral(digits) ?? expressionValue(digits));
   } catch (error) {
@@ -51,7 +53,11 @@ export function whole<const T extends string = never>(
     const digits = textOf(value).toLowerCase();
     const number = countOf(digits);
     if (number >= least && number <= most) return number;
-    const remedy = `use a whole number from ${least} to ${most}${words.map((word) => `, or ${word}`).join("")}`;
+    const range = `use a whole number from ${least} to ${most}${words.map((word) => `, or ${word}`).join("")}`;
+    // The range may well hold 1,000 or 10k, so it would not show what is wrong with them.
+    const remedy = /^\d+([,.' ]\d{3})+$|^\d+(\.\d+)? ?[kmg]$/.test(digits)
+      ? `write its digits alone, and ${range}`
+      : range;
     return words.find((word) => word === digits) ?? refuse(name, value, remedy);
   };
 }

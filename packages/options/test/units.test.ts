@@ -28,5 +28,8 @@ test("a clock is a frequency in any case, or a period", () => {
 test("times and counts are read as people write them", () => {
   expect(["2NS", "2 nsec"].map((text) => durationPs(text, "T"))).toEqual([2000, 2000]);
   expect(["2^10", "1_024", "0b10000000000"].map((text) => whole(1, 2000)(text, "N"))).toEqual([1024, 1024, 1024]);
-  for (const text of ["9^9^9", "10:20", "1-10", ""]) expect(() => whole(0, 1e6)(text, "N")).toThrow(/whole number/);
+  expect(["1e12", "2.5E3"].map((text) => whole(1, 1e12)(text, "N"))).toEqual([1_000_000_000_000, 2500]);
+  for (const text of ["1,000", "10k"]) expect(() => whole(0, 1e6)(text, "N")).toThrow(/write its digits alone/);
+  for (const text of ["1.25e1", "9^9^9", "10:20", "1-10", ""])
+    expect(() => whole(0, 1e6)(text, "N")).toThrow(/whole number/);
 });
