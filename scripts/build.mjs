@@ -44,7 +44,9 @@ const bundles = await Promise.all([
       main: "packages/cli/src/main.ts",
       index: "packages/api/src/index.ts",
       algorithms: "packages/api/src/algorithms.ts",
-      "module-worker": "packages/formats/src/modules/worker.ts",
+      "module-relay": "packages/formats/src/modules/relay.ts",
+      "module-process": "packages/formats/src/modules/process.ts",
+      "module-guard": "packages/formats/src/modules/guard.ts",
     },
     // The CommonJS libraries in the bundle still call require.
     banner: {

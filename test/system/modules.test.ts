@@ -2,9 +2,9 @@ import { execFileSync } from "node:child_process";
 import { copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { openModule } from "@systole/formats/modules";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { estimate, stress } from "../../dist/index.js";
-import { record, root, scratch, systole } from "../support/cli.ts";
+import { record, root, scratch, start, systole } from "../support/cli.ts";
 
 const CHAIN = "export default (row, rows) => (row > 0 ? [row - 1] : []);";
 
@@ -93,6 +93,10 @@ test.each([
   ["export default (", /f\.mjs threw SyntaxError/],
   ["export const inputs = 1;", /no function as its default export/],
   ["export default (f, [a]) => [a];", /does not export `inputs`/],
+  [
+    "export const inputs = 1;\nexport default (f, [a]) => [f.mul(a, a)];",
+    /line 2, uses f.mul, which does not exist. f has add, .*, square, power/,
+  ],
   ["process.exit(0);", /exits, or waits for something that never comes/],
   ["await new Promise(() => {});", /exits, or waits for something that never comes/],
 ])("faulty module %# gets a sentence", (source, message) => {
@@ -110,5 +114,32 @@ test("a module that is blocked in a system call does not keep Systole waiting", 
   write(cwd, "f.mjs", 'import fs from "node:fs"; fs.readFileSync("pipe");');
   const { status, stderr } = await systole("formula f.mjs --mod 7", { cwd });
   expect(stderr).toMatch(/did not return within the limit of 5 s/);
-  expect(status).not.toBe(0);
+  expect(status).toBe(2);
+});
+
+test.each([
+  "let a = new Array(3e7).fill(0); a = a.concat(a); a = a.concat(a); globalThis.kept = a;",
+  "globalThis.kept = new Uint8Array(7e8);",
+  "new Uint8Array(7e8).fill(1); for (;;);",
+  "for (const kept = []; ; ) kept.push(new Array(1e6).fill({}));",
+])("a module that takes too much memory is stopped: %s", (source) => {
+  const path = write(scratch(), "f.mjs", `${source} ${CHAIN}`);
+  expect(() => openModule(path, 60).call([[0, 1]])).toThrow(/f\.mjs needs more than the limit of 512 MB/);
+});
+
+test("one that takes half as much is not", () => {
+  const path = write(scratch(), "f.mjs", `globalThis.kept = new Uint8Array(2.5e8).fill(1); ${CHAIN}`);
+  expect(openModule(path, 60).call([[1, 2]])).toEqual([[0]]);
+});
+
+test("a busy module, and what it started, end when Systole is killed", async () => {
+  const cwd = scratch();
+  const source = `import { spawn } from "node:child_process";
+    console.log("pids", process.pid, spawn("sleep", ["50"]).pid); for (;;);`;
+  write(cwd, "f.mjs", source);
+  const run = start("formula f.mjs --mod 7", { cwd });
+  const [, ...pids] = await run.waitFor(/pids (\d+) (\d+)/);
+  run.child.kill("SIGKILL");
+  const isRunning = (pid) => existsSync(`/proc/${pid}`) && !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, "utf8"));
+  await expect(vi.waitUntil(() => !pids.some(isRunning), 20_000)).resolves.toBe(true);
 });

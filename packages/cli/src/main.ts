@@ -1,7 +1,6 @@
 import { existsSync } from "node:fs";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
-import { modulesHaveStopped } from "@systole/formats/modules";
 import { InputError } from "@systole/rns";
 import { VERSION } from "@systole/runner";
 import { Command, CommanderError } from "commander";
@@ -96,7 +95,6 @@ async function main(): Promise<void> {
   await nextTurn();
   const { reason } = stdoutLost;
   if (reason instanceof InputError && reason !== failure) process.exitCode = reportError(reason);
-  if (!(await modulesHaveStopped())) process.kill(process.pid, "SIGKILL");
   await exit();
 }
 

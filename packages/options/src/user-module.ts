@@ -3,6 +3,12 @@ import { quote } from "./text/quote.ts";
 
 export const MODULE_NAME = /\.[cm]?js$/i;
 
+/** Inputs on which a formula's function must give what its trace does. */
+export interface FormulaTrial {
+  readonly modulus: bigint;
+  readonly inputs: readonly bigint[];
+}
+
 /** A user's module, which a front end has opened. A module that fails or never returns throws an InputError. */
 export interface UserModule {
   /** Its file's name. */
@@ -10,7 +16,7 @@ export interface UserModule {
   /** Of that file's text, in 16 hex digits. */
   readonly digest: string;
   /** Its formula as plain data, unchecked. */
-  trace(): unknown;
+  trace(trial?: FormulaTrial): unknown;
   /** What its default export returns for each list of arguments, unchecked. */
   call(calls: readonly (readonly number[])[]): unknown[];
 }

@@ -143,6 +143,8 @@ test.each([
   [(f) => [f.constant(0.5)], /passes f\.constant a number/],
   [(_, [a]) => [a * a], /uses a value as a number/],
   [(f) => [f.constant(calls++)], /something else when it is called again/],
+  [(f, [a]) => [f.power(a, a)], /passes f\.power a single value as the exponent/],
+  [({ sqrt }, [a]) => [sqrt(a)], /uses f\.sqrt, which does not exist. f has add, subtract, multiply/],
   [(_, [a]) => new Array(257).fill(a), /limit of 256 outputs/],
   [
     (f, [a]) => {
@@ -152,4 +154,49 @@ test.each([
   ],
 ])("faulty function %# is refused", (body, message) => {
   expect(() => traceFormula({ inputs: 1, default: body }, "f.mjs")).toThrow(message);
+});
+
+test.each([
+  (f, [a, b]) => [a === b ? f.add(a, a) : f.subtract(a, b)],
+  (f, [a, b, c]) => [a === c && a !== b ? a : f.add(a, b)],
+  (f, [a, b]) => [b ? f.multiply(a, b) : a],
+  (f, [a, b, c]) => [f.add(f.square(a), b) === c ? a : b],
+  (_, [a, b]) => [a === 5n ? a : b],
+  (f, inputs) => [[...new Set(inputs)].reduce(f.add)],
+])("a function that branches on its values is refused (%#)", (body) => {
+  expect(() => traceFormula({ inputs: 3, default: body }, "f.mjs")).toThrow(/branches on its values: on \d/);
+});
+
+const powers = {
+  inputs: 2,
+  default: (f, [a, b]) => [
+    f.square(a),
+    f.power(a, 13n),
+    f.power(a, 0),
+    f.power(a, -2n),
+    f.inverse(a),
+    f.inverse(f.subtract(b, b)),
+  ],
+};
+
+test.each([{ mod: "0x65" }, { mod: "0x2" }, { mod: "2^64-59", bits: 64 }])(
+  "squares, powers and inverses are right for %j",
+  async (work) => {
+    const formula = traceFormula(powers, "f.mjs");
+    const cases = [...stressCases(readStress({ op: "formula", formula, count: 6, ...work }, { bits: work.bits }))];
+    const { results, wrong } = await runCases({ arch: work.bits ? "bajard" : "sor" }, cases);
+    for (const [i, { m, inputs }] of cases.entries()) {
+      const [[a], [square, power, one, inverseSquare, inverse, ofZero]] = [inputs, results[i].value];
+      expect([square, power, one, ofZero]).toEqual([a ** 2n % m, a ** 13n % m, 1n, 0n]);
+      expect(a ? [(inverseSquare * a * a) % m, (inverse * a) % m] : [inverseSquare, inverse]).toEqual(
+        a ? [1n, 1n] : [0n, 0n],
+      );
+    }
+    expect(wrong).toBe(0);
+  },
+);
+
+test("an inverse needs a prime", async () => {
+  const stress = readStress({ op: "formula", formula: traceFormula(powers, "f.mjs"), mod: 561 }, {});
+  await expect(runCases({}, [...stressCases(stress)])).rejects.toThrow(/f\.inverse, which needs a prime modulus/);
 });

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { type Mapping, MODULE_NAME, type Option, type OptionTable } from "@systole/options";
 import { openModule } from "./module.ts";
 
-export { modulesHaveStopped, openModule } from "./module.ts";
+export { openModule } from "./module.ts";
 
 /** A sweep's list may be text with commas, unless that text is one file's name. */
 function entriesOf(value: unknown): unknown[] {

@@ -1,7 +1,14 @@
+// A module runs in a process of its own, so that nothing it does can take Systole down. Machines are planned
+// without awaiting, so the main thread blocks for each answer, and a relay thread talks to the process.
 import type { MessagePort } from "node:worker_threads";
+import type { FormulaTrial } from "@systole/options";
 
-/** What a module's thread starts with. */
-export interface ModuleOrders {
+export const MEMORY_MB = 512;
+export const TOO_LARGE = ` needs more than the limit of ${MEMORY_MB} MB. Look for a list that grows without end`;
+
+export interface RelayOrders {
+  /** What the module's process runs. */
+  readonly script: string;
   readonly url: string;
   readonly name: string;
   readonly port: MessagePort;
@@ -9,8 +16,15 @@ export interface ModuleOrders {
   readonly replies: Int32Array;
 }
 
-export type ModuleQuestion =
-  { readonly kind: "trace" } | { readonly kind: "call"; readonly calls: readonly (readonly number[])[] };
+export interface GuardOrders {
+  readonly parent: number;
+  readonly mostBytes: number;
+}
 
-/** A fault continues a sentence that starts with the module's path. */
-export type ModuleReply = { readonly value: unknown } | { readonly fault: string };
+export type ModuleQuestion =
+  | { readonly kind: "trace"; readonly trial: FormulaTrial | undefined }
+  | { readonly kind: "call"; readonly calls: readonly (readonly number[])[] };
+
+/** A fault continues a sentence that starts with the module's path. The last reply says how the process ended. */
+export type ModuleReply =
+  { readonly value: unknown } | { readonly fault: string } | { readonly fault: string; readonly isLast: true };

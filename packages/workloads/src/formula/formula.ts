@@ -1,5 +1,5 @@
 import { printable } from "@systole/options/text";
-import { InputError, mod } from "@systole/rns";
+import { gcd, InputError, invert, mod, modPow } from "@systole/rns";
 
 export const FORMULA_FORMAT = 1;
 
@@ -16,10 +16,10 @@ export const FORMULA_LIMITS = {
 /** Operands are places in the list of values: the inputs, and then each operation's result. */
 export type FormulaOperation =
   | readonly [op: "add" | "subtract" | "multiply", a: number, b: number]
-  | readonly [op: "negate", a: number]
+  | readonly [op: "negate" | "inverse", a: number]
   | readonly [op: "constant", hex: string];
 
-/** A straight-line formula as plain data, which is how a record keeps it. It suits any modulus. */
+/** A straight-line formula as plain data, which is how a record keeps it. It suits any modulus, or with an inverse any prime. */
 export interface Formula {
   readonly format: typeof FORMULA_FORMAT;
   /** Its module's file name. Nothing is ever opened by it. */
@@ -29,22 +29,34 @@ export interface Formula {
   readonly outputs: readonly number[];
 }
 
-/** The `f` that a formula's module is handed. */
+/** What a formula is played to. */
 export interface FormulaField<Value> {
   add(a: Value, b: Value): Value;
   subtract(a: Value, b: Value): Value;
   multiply(a: Value, b: Value): Value;
   negate(a: Value): Value;
+  /** The inverse of 0 is 0. */
+  inverse(a: Value): Value;
   constant(integer: bigint): Value;
 }
 
-export function integersMod(m: bigint): FormulaField<bigint> {
+/** The `f` that a formula's module is handed. What it adds is recorded as multiplications. */
+export interface ModuleField<Value> extends FormulaField<Value> {
+  square(a: Value): Value;
+  power(a: Value, exponent: bigint): Value;
+}
+
+export function integersMod(m: bigint): ModuleField<bigint> {
+  const inverse = (a: bigint): bigint => (gcd(a, m) === 1n ? invert(a, m) : 0n);
   return {
     add: (a, b) => (a + b) % m,
     subtract: (a, b) => mod(a - b, m),
     multiply: (a, b) => (a * b) % m,
     negate: (a) => mod(-a, m),
+    inverse,
     constant: (integer) => mod(BigInt(integer), m),
+    square: (a) => (a * a) % m,
+    power: (a, exponent) => (exponent < 0 ? modPow(inverse(a), -BigInt(exponent), m) : modPow(a, BigInt(exponent), m)),
   };
 }
 
@@ -54,7 +66,7 @@ export function evaluate<Value>(formula: Formula, field: FormulaField<Value>, in
     if (operation[0] === "constant") {
       const [, text] = operation;
       values.push(field.constant(text.startsWith("-") ? -BigInt(text.slice(1)) : BigInt(text)));
-    } else if (operation[0] === "negate") values.push(field.negate(values[operation[1]]));
+    } else if (operation.length === 2) values.push(field[operation[0]](values[operation[1]]));
     else values.push(field[operation[0]](values[operation[1]], values[operation[2]]));
   }
   return formula.outputs.map((place) => values[place]);
@@ -71,7 +83,8 @@ function isOperation(value: unknown, earlier: number): value is FormulaOperation
     const [text] = operands;
     return operands.length === 1 && typeof text === "string" && /^-?0x[\da-f]+$/i.test(text);
   }
-  const wanted = op === "negate" ? 1 : op === "add" || op === "subtract" || op === "multiply" ? 2 : -1;
+  const wanted =
+    op === "negate" || op === "inverse" ? 1 : op === "add" || op === "subtract" || op === "multiply" ? 2 : -1;
   return operands.length === wanted && operands.every((place) => isBelow(place, earlier));
 }
 

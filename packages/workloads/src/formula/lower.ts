@@ -1,7 +1,9 @@
 import { mod } from "@systole/rns";
+import { fermatInverse } from "../compiler/inverse.ts";
 import type { Tracer, Value } from "../compiler/tracer.ts";
 import { Variants } from "../compiler/variants.ts";
 import { evaluate, type Formula, type FormulaField } from "./formula.ts";
+import { checkInverses } from "./primes.ts";
 
 /** Up to here a constant factor takes a few additions, and so no product and no reduction. */
 const SMALL_FACTOR = 16n;
@@ -20,6 +22,8 @@ function lowerFormula(fp: Tracer, formula: Formula): Value[] {
     add: (a, b) => fp.add(a, b),
     subtract: (a, b) => fp.subtract(a, b),
     negate: (a) => fp.negate(a),
+    // Mod 2 the power would be 0, which takes 0 to 1.
+    inverse: (a) => (fp.modulus === 2n ? a : fermatInverse(fp, a)),
     multiply: (a, b) => scaled(a, b) ?? scaled(b, a) ?? fp.multiply(a, b),
     constant(integer) {
       const value = fp.constant(integer);
@@ -51,6 +55,7 @@ export class FormulaCompiler {
 
   variants(m: bigint): Variants {
     if (this.latest?.m !== m) {
+      checkInverses(this.formula, m);
       const variants = new Variants(m, (fp) => lowerFormula(fp, this.formula), { mostProducts: MOST_PRODUCTS });
       this.latest = { m, variants };
     }

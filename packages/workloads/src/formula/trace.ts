@@ -1,18 +1,7 @@
-import { bitLength, hex, InputError, Random } from "@systole/rns";
-import {
-  evaluate,
-  FORMULA_FORMAT,
-  FORMULA_LIMITS,
-  type Formula,
-  type FormulaField,
-  type FormulaOperation,
-  integersMod,
-} from "./formula.ts";
-
-type Body = (f: FormulaField<unknown>, inputs: unknown[]) => unknown;
-
-// A prime, so that two different formulas hardly ever agree at a random point.
-const PROBE_MODULUS = 2n ** 521n - 1n;
+import type { FormulaTrial } from "@systole/options";
+import { bitLength, hex, InputError } from "@systole/rns";
+import { FORMULA_FORMAT, FORMULA_LIMITS, type Formula, type FormulaOperation, type ModuleField } from "./formula.ts";
+import { type Body, checkOnIntegers } from "./probes.ts";
 
 const count = (n: number): string => n.toLocaleString("en-US");
 
@@ -36,11 +25,14 @@ class Recorder {
   private readonly places = new Map<unknown, number>();
   private constantsBits = 0;
 
-  readonly field: FormulaField<unknown> = {
+  readonly field: ModuleField<unknown> = {
     add: this.binary("add"),
     subtract: this.binary("subtract"),
     multiply: this.binary("multiply"),
     negate: (a) => this.record(["negate", this.placeOf(a, "passes f.negate")]),
+    square: (a) => this.record(["multiply", this.placeOf(a, "passes f.square"), this.placeOf(a, "passes f.square")]),
+    power: (a, exponent) => this.power(a, exponent),
+    inverse: (a) => this.record(["inverse", this.placeOf(a, "passes f.inverse")]),
     constant: (integer) => this.record(["constant", this.constant(integer)]),
   };
 
@@ -70,6 +62,22 @@ class Recorder {
     };
   }
 
+  /** From the low bit up, so that each product shares a step with the next squaring. */
+  private power(a: unknown, exponent: unknown): unknown {
+    this.placeOf(a, "passes f.power");
+    if (typeof exponent !== "bigint" && !Number.isSafeInteger(exponent))
+      throw new InputError(`passes f.power ${kindOf(exponent)} as the exponent. Give a bigint, such as 5n`);
+    const { field } = this;
+    const signed = BigInt(exponent as bigint | number);
+    let [square, left] = signed < 0n ? [field.inverse(a), -signed] : [a, signed];
+    let result: unknown;
+    for (; left > 0n; left >>= 1n) {
+      if (left & 1n) result = result ? field.multiply(result, square) : square;
+      if (left > 1n) square = field.square(square);
+    }
+    return result ?? field.constant(1n);
+  }
+
   private constant(integer: unknown): string {
     if (typeof integer !== "bigint" && !Number.isSafeInteger(integer)) {
       throw new InputError(`passes f.constant ${kindOf(integer)}. Give a bigint, such as 3n`);
@@ -94,15 +102,23 @@ class Recorder {
   }
 }
 
-/** The recorded formula is the check of every answer, so it must be the very function that the module is on BigInt. */
-function checkOnIntegers(body: Body, formula: Formula): void {
-  const random = new Random("probe");
-  const inputs = Array.from({ length: formula.inputs }, () => random.below(PROBE_MODULUS));
-  const field = integersMod(PROBE_MODULUS);
-  if (String(body(field, [...inputs])) !== String(evaluate(formula, field, inputs))) {
-    throw new InputError(
-      "computes something else when it is called again. Let it depend on nothing but f and its inputs",
-    );
+/** A module may ask whether f has a method, so one that is missing is blamed only once calling it has failed. */
+function callNamingMethods(body: Body, field: ModuleField<unknown>, inputs: unknown[]): unknown {
+  const missing = new Set<string>();
+  const watched = new Proxy(field, {
+    get(target, key): unknown {
+      if (typeof key === "string" && !(key in target)) missing.add(key);
+      return Reflect.get(target, key);
+    },
+  });
+  try {
+    return body(watched, inputs);
+  } catch (error) {
+    if (missing.size === 0 || !(error instanceof TypeError) || !/not a function/.test(error.message)) throw error;
+    const name = [...missing].findLast((key) => error.message.includes(`${key} is not`)) ?? [...missing].at(-1);
+    const named = new InputError(`uses f.${name}, which does not exist. f has ${Object.keys(field).join(", ")}`);
+    // It holds the module's line.
+    throw Object.assign(named, { stack: error.stack });
   }
 }
 
@@ -110,7 +126,7 @@ function checkOnIntegers(body: Body, formula: Formula): void {
  * Runs a module's function on unknowns, and writes down what it does. An InputError's message
  * continues a sentence that starts with the module's name.
  */
-export function traceFormula(exported: Readonly<Record<string, unknown>>, name: string): Formula {
+export function traceFormula(exported: Readonly<Record<string, unknown>>, name: string, trial?: FormulaTrial): Formula {
   const { inputs, default: body } = exported;
   if (typeof inputs !== "number" || !Number.isInteger(inputs) || inputs < 0 || inputs > FORMULA_LIMITS.inputs) {
     throw new InputError(
@@ -118,7 +134,8 @@ export function traceFormula(exported: Readonly<Record<string, unknown>>, name: 
     );
   }
   const recorder = new Recorder();
-  const results = (body as Body)(
+  const results = callNamingMethods(
+    body as Body,
     recorder.field,
     Array.from({ length: inputs }, () => recorder.fresh()),
   );
@@ -129,6 +146,6 @@ export function traceFormula(exported: Readonly<Record<string, unknown>>, name: 
     throw new InputError(`passes the limit of ${FORMULA_LIMITS.outputs} outputs. Return fewer`);
   const outputs = Array.from(results, (result) => recorder.placeOf(result, "returns"));
   const formula: Formula = { format: FORMULA_FORMAT, name, inputs, operations: recorder.operations, outputs };
-  checkOnIntegers(body as Body, formula);
+  checkOnIntegers(body as Body, formula, trial);
   return formula;
 }

@@ -1,18 +1,31 @@
-// The thread in which a user's module runs. It is bundled as dist/module-worker.js.
+// The process in which a user's module runs. It is bundled as dist/module-process.js.
+import { once } from "node:events";
 import { writeSync } from "node:fs";
-import { workerData } from "node:worker_threads";
+import { Worker } from "node:worker_threads";
 import { InputError } from "@systole/rns";
 import { traceFormula } from "@systole/workloads/formula";
-import type { ModuleOrders, ModuleQuestion, ModuleReply } from "./protocol.ts";
+import { type GuardOrders, MEMORY_MB, type ModuleQuestion, type ModuleReply, TOO_LARGE } from "./protocol.ts";
 
 const LONGEST_LIST = 10_000;
 
-const { url, name, port, replies } = workerData as ModuleOrders;
+const MEMORY_BYTES = MEMORY_MB * 2 ** 20;
+
+const [url, name, parent] = process.argv.splice(2);
+const send = process.send?.bind(process);
+
+const workerData: GuardOrders = { parent: Number(parent), mostBytes: process.memoryUsage.rss() + MEMORY_BYTES };
+const guard = new Worker(new URL("module-guard.js", import.meta.url), { workerData, execArgv: [] });
+await once(guard, "message");
+guard.unref();
+
+/** The guard sees only memory that is in use, and so misses a buffer that has not been written to. */
+function isTooLarge(): boolean {
+  const { heapUsed, arrayBuffers, external } = process.memoryUsage();
+  return heapUsed + Math.max(arrayBuffers, external) > MEMORY_BYTES;
+}
 
 function reply(message: ModuleReply): void {
-  port.postMessage(message);
-  Atomics.add(replies, 0, 1);
-  Atomics.notify(replies, 0);
+  send?.(isTooLarge() ? { fault: TOO_LARGE } : message);
 }
 
 function faultOf(error: unknown): ModuleReply {
@@ -33,22 +46,21 @@ function plain(value: unknown, depth = 0): unknown {
 }
 
 function answer(exported: Record<string, unknown>, question: ModuleQuestion): unknown {
-  if (question.kind === "trace") return traceFormula(exported, name);
+  if (question.kind === "trace") return traceFormula(exported, name, question.trial);
   return question.calls.map((args) => plain((exported.default as (...args: number[]) => unknown)(...args)));
 }
 
-// A thread's output goes through the main one, which is waiting; and stdout is for the answers.
+// Our descriptor 1 is Systole's stderr, since its stdout is for the answers.
 for (const stream of [process.stdout, process.stderr]) {
-  stream.write = (chunk: string | Uint8Array): boolean => writeSync(2, Buffer.from(chunk)) > 0;
+  stream.write = (chunk: string | Uint8Array): boolean => writeSync(1, Buffer.from(chunk)) > 0;
 }
 process.on("uncaughtException", (error) => reply(faultOf(error)));
-process.on("exit", () => reply({ fault: " exits, or waits for something that never comes. Let it simply return" }));
 
 reply({ value: "started" });
 import(url)
   .then((exported: Record<string, unknown>) => {
     if (typeof exported.default !== "function") throw new InputError("has no function as its default export. Add one");
-    port.on("message", (question: ModuleQuestion) => {
+    process.on("message", (question: ModuleQuestion) => {
       try {
         reply({ value: answer(exported, question) });
       } catch (error) {
