@@ -7,11 +7,11 @@ import { build } from "esbuild";
 
 const require = createRequire(import.meta.url);
 
-/** Modules that only TLS, NKeys or host names need are loaded when one of their exports is first read. */
+/** Modules that only TLS, NKeys, host names or a clerk need are loaded when one of their exports is first read. */
 const onFirstUse = {
   name: "on-first-use",
   setup(bundler) {
-    const filter = /^((node:)?(crypto|tls|dns)|tweetnacl)$/;
+    const filter = /^((node:)?(crypto|tls|dns|worker_threads)|tweetnacl)$/;
     bundler.onResolve({ filter }, ({ path, namespace }) =>
       namespace === "file" ? { path, namespace: "later" } : null,
     );
@@ -39,9 +39,13 @@ export async function buildHost(root, shared) {
     minify: true,
     outExtension: { ".js": ".cjs" },
     plugins: [onFirstUse],
+    define: { "import.meta.dirname": "__dirname" },
     entryPoints: {
       host: `${launch}/host-loader.ts`,
       "host-code": "packages/cluster/src/host/main.ts",
+      "host-thread": "packages/cluster/src/host/thread.ts",
+      // A host starts this in a thread, and only when it is given cases to make or to check.
+      clerk: "packages/runner/src/cases/thread.ts",
       keeper: `${launch}/keeper.ts`,
     },
   });

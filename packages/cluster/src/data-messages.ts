@@ -106,6 +106,24 @@ export interface BatchCommand {
   readonly clockOffsetMs: number;
 }
 
+/** Says which cases are meant, as plain data. Only a clerk looks inside. */
+export type Order = object;
+
+/** What the coordinator must know of a batch whose cases it never sees. */
+export interface Outline {
+  readonly steps: number;
+  readonly multiplications: number;
+  readonly slowestLane: number;
+}
+
+/** A batch for a host that plays the whole machine, and makes the program and the first registers itself. */
+export interface OrderCommand extends Omit<BatchCommand, "type" | "program" | "lanes" | "state"> {
+  readonly type: "order";
+  readonly order: Order;
+  /** The checkpoint to go on from, if there is one. */
+  readonly state: State | undefined;
+}
+
 export const KERNEL_CHOICES = ["auto", "wasm", "native"] as const;
 export type KernelChoice = (typeof KERNEL_CHOICES)[number];
 
@@ -128,11 +146,12 @@ export interface RomCommand {
   readonly romOfLane: readonly number[];
 }
 
-/** What a host's engine acts on. */
+/** What a host's blocks are told. */
 export type DataCommand =
   | NetlistCommand
   | RomCommand
   | BatchCommand
+  | OrderCommand
   /** Lets a batch run up to a step, which bounds what hosts produce before it is collected. */
   | { readonly type: "advance"; readonly id: number; readonly untilStep: number }
   | { readonly type: "drop"; readonly id: number };
@@ -146,6 +165,8 @@ export interface Checkpoint {
   readonly resultPs: Float64Array;
   readonly links: readonly LinkEvent[];
   readonly stages: readonly StageEvent[];
+  /** After the last step of an order, in place of the banks. */
+  readonly answers?: Uint8Array | undefined;
 }
 
 /** Totals since the host joined the run. */
@@ -160,6 +181,8 @@ export interface HostCounters {
   computeMs: number;
   codecMs: number;
   activeMs: number;
+  /** Making, reading and checking cases, which is done in another thread. */
+  caseMs: number;
   /** Only while the host has a batch. */
   idleMs: number;
   /** A histogram of hop times; see hop-latency.ts. */
@@ -168,4 +191,12 @@ export interface HostCounters {
 
 export type LinkMark = readonly [batch: number, link: string, step: number];
 
-export type DataReport = { readonly type: "ready"; readonly batch: number; readonly kernel: KernelName } | Checkpoint;
+export interface Ready {
+  readonly type: "ready";
+  readonly batch: number;
+  readonly kernel: KernelName;
+  /** For an order. */
+  readonly outline?: Outline | undefined;
+}
+
+export type DataReport = Ready | Checkpoint;

@@ -1,9 +1,9 @@
 // The control plane's messages: finding hosts, watching them and letting them go.
-import type { DataCommand, DataReport, HostCounters, LinkMark } from "./data-messages.ts";
+import type { DataCommand, DataReport, HostCounters, LinkMark, Order } from "./data-messages.ts";
 import type { Processors } from "./launch/processors.ts";
 
 /** Changes with the frames, the messages here and in data-messages.ts, or the meaning of any operation in a netlist. */
-export const PROTOCOL_VERSION = 2;
+export const PROTOCOL_VERSION = 3;
 
 /** Every subject of a run holds its random id, so runs on one broker never mix. */
 export const subjects = {
@@ -69,9 +69,24 @@ export interface StatusProbe {
   readonly pingLinks: boolean;
 }
 
-export type Command = DataCommand | StatusProbe | { readonly type: "release" };
+/** Asks for the right answers to cases that other hosts computed. What those found is never sent. */
+export interface CheckCommand {
+  readonly type: "check";
+  readonly id: number;
+  readonly order: Order;
+}
 
-/** Each recovery starts a new epoch. A host forgets everything from an earlier one. */
+export interface CheckReport {
+  readonly type: "checked";
+  readonly id: number;
+  /** Left out if the host could not work them out. */
+  readonly answers?: Uint8Array | undefined;
+}
+
+/** A reset does nothing but start its epoch. */
+export type Command = DataCommand | StatusProbe | CheckCommand | { readonly type: "release" | "reset" };
+
+/** Each replica has an epoch of its own. A host that gets work of a later one forgets all of the earlier. */
 export type Stamped<Message> = Message & { readonly epoch: number };
 
 /** What the coordinator knows of the run's servers. Every command carries it. */
@@ -91,6 +106,8 @@ export interface Status extends Seat {
   readonly busy: boolean;
   readonly steps: readonly (readonly [batch: number, step: number])[];
   readonly counters: HostCounters;
+  /** The checks that it has taken and not yet answered. */
+  readonly checks: readonly number[];
   /** On request: the frames waited for, and the last sent on each link. */
   readonly awaited: readonly LinkMark[];
   readonly sent: readonly LinkMark[];
@@ -101,6 +118,7 @@ export interface Status extends Seat {
 export type Report =
   | DataReport
   | Status
+  | CheckReport
   | { readonly type: "failed"; readonly message: string; readonly badInput: boolean }
   | { readonly type: "leaving" };
 

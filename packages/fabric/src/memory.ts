@@ -2,6 +2,8 @@ import { createRoom, type Outbox, type Transport } from "./transport.ts";
 
 type Handler = (data: Uint8Array) => void;
 
+export const MEMORY_SEAT = { name: "the in-memory broker", server: "memory", maxPayload: 1 << 26 };
+
 /** What the broker delivers in place of a message: nothing, copies of it, or something else. */
 export type Meddler = (subject: string, data: Uint8Array) => readonly Uint8Array[];
 
@@ -12,7 +14,7 @@ export class MemoryBroker {
   private readonly handlers = new Map<string, Set<Handler>>();
   private queue: [subject: string, data: Uint8Array][] = [];
 
-  constructor(maxPayload = 1 << 26) {
+  constructor(maxPayload = MEMORY_SEAT.maxPayload) {
     this.maxPayload = maxPayload;
   }
 
@@ -45,9 +47,9 @@ export class MemoryBroker {
 }
 
 export class MemoryConnection implements Transport {
-  readonly name = "the in-memory broker";
+  readonly name = MEMORY_SEAT.name;
   readonly maxPayload: number;
-  readonly server: string = "memory";
+  readonly server: string = MEMORY_SEAT.server;
   readonly complaint = undefined;
   disconnects = 0;
   private online = true;

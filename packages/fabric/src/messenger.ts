@@ -19,7 +19,34 @@ for (const [type, Words] of [BigUint64Array, Float64Array].entries()) {
   });
 }
 
-const decoder = new Decoder({ extensionCodec });
+class Encoded {
+  readonly bytes: Uint8Array;
+
+  constructor(bytes: Uint8Array) {
+    this.bytes = bytes;
+  }
+}
+
+extensionCodec.register({
+  type: 2,
+  encode: (value) => (value instanceof Encoded ? value.bytes : null),
+  decode: (bytes) => decoder.decode(bytes),
+});
+// A sign, and then the digits.
+extensionCodec.register({
+  type: 3,
+  encode(value) {
+    if (typeof value !== "bigint") return null;
+    const digits = (value < 0n ? -value : value).toString(16);
+    return Buffer.from(`${value < 0n ? "01" : "00"}${digits.length % 2 ? "0" : ""}${digits}`, "hex");
+  },
+  decode(bytes) {
+    const size = BigInt(`0x${Buffer.from(bytes.buffer, bytes.byteOffset + 1, bytes.length - 1).toString("hex")}`);
+    return bytes[0] ? -size : size;
+  },
+});
+
+const decoder: Decoder = new Decoder({ extensionCodec });
 let encoder: Encoder | undefined;
 
 /** The bytes last until the next call. */
@@ -29,6 +56,14 @@ function encode(message: unknown): Uint8Array {
   // Its buffer never shrinks.
   if (bytes.length > KEPT_BYTES) encoder = undefined;
   return bytes;
+}
+
+/** Stands for a value in a message, and only there. The reader gets the value itself. */
+export type Packed<Value> = Value & { readonly packed?: never };
+
+/** Encodes a part of a message once, for sending it many times. */
+export function pack<Value extends object>(value: Value): Packed<Value> {
+  return new Encoded(encode(value).slice()) as Value;
 }
 
 interface Assembly {

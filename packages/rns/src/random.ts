@@ -16,6 +16,8 @@ function hexWord(w: number): string {
   );
 }
 
+export type RandomState = readonly [a: number, b: number, c: number, counter: number];
+
 /** A seeded generator (sfc32), so that a seed repeats a workload or a fault. Not for keys. */
 export class Random {
   private a: number;
@@ -30,6 +32,31 @@ export class Random {
       for (let i = 0; i < 4; i++) this.uint32();
     }
     for (let i = 0; i < 12; i++) this.uint32();
+  }
+
+  /** A generator that goes on from another's `state`. */
+  static at(state: RandomState): Random {
+    const random = new Random("");
+    [random.a, random.b, random.c, random.d] = state;
+    return random;
+  }
+
+  /** How many 32-bit words `draw` takes from a generator. */
+  static wordsTaken(draw: (random: Random) => unknown): number {
+    const random = new Random("");
+    const before = random.d;
+    draw(random);
+    return random.d - before;
+  }
+
+  get state(): RandomState {
+    return [this.a, this.b, this.c, this.d];
+  }
+
+  /** Passes over that many words. */
+  skip(words: number): this {
+    for (let i = 0; i < words; i++) this.uint32();
+    return this;
   }
 
   uint32(): number {

@@ -12,6 +12,8 @@ export interface Progress {
   readonly runSeconds: number;
 }
 
+type Work = Pick<Job, "lanes" | "multiplications">;
+
 /** Counts how far a run has come, and reports each advance. */
 export class ProgressMeter {
   read = 0;
@@ -20,7 +22,7 @@ export class ProgressMeter {
   multiplications = 0;
   latest: Progress | undefined;
   /** The batches in flight by their numbers, each with the share of its steps that are done. */
-  private readonly inFlight = new Map<number, { readonly job: Job; readonly share: number }>();
+  private readonly inFlight = new Map<number, { readonly job: Work; readonly share: number }>();
   private readonly tally: Tally;
   private readonly watch: Stopwatch;
   private readonly listener: ((progress: Progress) => void) | undefined;
@@ -31,13 +33,13 @@ export class ProgressMeter {
     this.listener = listener;
   }
 
-  advance(batch: number, job: Job, share: number): void {
+  advance(batch: number, job: Work, share: number): void {
     this.inFlight.set(batch, { job, share });
     this.report();
   }
 
   /** The batch's cases are in the tally now. */
-  finish(batch: number, job: Job): void {
+  finish(batch: number, job: Work): void {
     this.inFlight.delete(batch);
     this.multiplications += job.multiplications;
     this.report();

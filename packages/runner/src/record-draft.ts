@@ -1,14 +1,12 @@
-import { type BatchResult, type ClusterStatistics, slowerKernel, totalCores } from "@systole/cluster";
+import { type ClusterStatistics, type Played, slowerKernel, totalCores } from "@systole/cluster";
 import type { Machine } from "@systole/model";
-import type { Runnable } from "@systole/workloads";
 import type { RunContext } from "./context.ts";
 import { statusOf } from "./errors.ts";
-import type { BatchView } from "./observer.ts";
 import { type MachineTime, RECORD_FORMAT, type RunRecord, type Tally, VERSION, type WorkloadRecord } from "./record.ts";
 import type { Target } from "./scheduler.ts";
 import { publicSettings } from "./settings/settings.ts";
 import { Stopwatch } from "./stopwatch.ts";
-import { chipOf, type Slowest, slowestOf } from "./timed-operation.ts";
+import { chipOf, type Slowest } from "./timed-operation.ts";
 import { analyseWall } from "./wall.ts";
 
 const CAUSES_KEPT = 100;
@@ -45,7 +43,9 @@ export class RecordDraft {
   baseline: ClusterStatistics | undefined;
   /** Of the widest batch. */
   lanes = 0;
-  private kernel: BatchResult["kernel"] | undefined;
+  private kernel: Played["kernel"] | undefined;
+  /** The most that were at work at once. */
+  private replicas = 1;
   private resumed: number | undefined;
   private readonly session: RunContext;
   private described: Described | undefined;
@@ -58,25 +58,24 @@ export class RecordDraft {
 
   /** Returns whether the record is now about this machine instead of another. */
   noteMachine(target: Target, hosts: number): boolean {
+    this.replicas = Math.max(this.replicas, target.cluster.replicas);
     if (this.described && !isLarger(target.machine, this.described.machine)) return false;
     this.described = { ...target, hosts, slowest: null };
     return true;
   }
 
   /** Returns the chip time of the batch's slowest operation. */
-  noteBatch(cases: readonly Runnable[], { loaded, job }: BatchView, result: BatchResult): number {
-    const { resultPs, placement, kernel } = result;
+  noteBatch(slowest: Slowest, { resultPs, placement, kernel }: Played): number {
     this.kernel = slowerKernel(this.kernel ?? kernel, kernel);
-    const slowest = slowestOf(cases, loaded, job);
     const durationPs = resultPs[slowest.steps - 1];
     this.noteOperation({ ...slowest, durationPs, resultPs, placement });
     return durationPs;
   }
 
   /** For a batch that an earlier run finished. */
-  noteResumed(cases: readonly Runnable[], { loaded, job }: BatchView, durationPs: number): void {
-    this.resumed = (this.resumed ?? 0) + cases.length;
-    this.noteOperation({ ...slowestOf(cases, loaded, job), durationPs });
+  noteResumed(cases: number, slowest: Slowest, durationPs: number): void {
+    this.resumed = (this.resumed ?? 0) + cases;
+    this.noteOperation({ ...slowest, durationPs });
   }
 
   private noteOperation(operation: Finished): void {
@@ -87,7 +86,10 @@ export class RecordDraft {
     if (time.operationNs > (this.times.get(size)?.operationNs ?? -1)) this.times.set(size, time);
     const { described } = this;
     if (!described || sizeOf(described.machine) !== size) return;
-    if (placement) described.hosts = new Set(placement).size;
+    const { cluster, machine } = described;
+    this.replicas = Math.max(this.replicas, cluster.replicas);
+    if (this.replicas > 1) described.hosts = Math.max(described.hosts, cluster.hostsPlaying(machine));
+    else if (placement) described.hosts = new Set(placement).size;
     // Of two that took as long, the one that ran here says where the blocks were.
     const { slowest } = described;
     if (slowest && (durationPs - slowest.durationPs || Number(!slowest.placement)) <= 0) return;
@@ -106,7 +108,8 @@ export class RecordDraft {
     if (!described || !baseline) return undefined;
     const { settings, workshop } = this.session;
     const final = await described.cluster.measure();
-    const { wall, traffic } = analyseWall(baseline, final, watches.run.ms, settings.transport === "memory");
+    const oneThread = settings.transport === "memory" && this.replicas === 1;
+    const { wall, traffic } = analyseWall(baseline, final, watches.run.ms, oneThread);
     const causes = recoveryCauses(baseline, final);
     const chip = chipOf(described.machine, described.slowest, workshop, settings);
     const others = [...this.times].flatMap(([size, time]) => (size === sizeOf(described.machine) ? [] : time));
@@ -121,6 +124,7 @@ export class RecordDraft {
       cluster: {
         transport: settings.transport,
         hosts: described.hosts,
+        replicas: this.replicas,
         computers: Math.max(1, new Set(wall.hosts.map(({ computer }) => computer)).size),
         cores: totalCores(final.hosts),
         lanes: this.lanes,

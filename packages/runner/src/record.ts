@@ -28,6 +28,8 @@ export interface HostRecord {
   readonly codecSeconds: number;
   /** The NATS client, sockets, garbage collection, and being off the processor while runnable. */
   readonly clientSeconds: number;
+  /** In its clerk's thread: making, converting and checking cases. Older records lack it. */
+  readonly caseSeconds?: number | undefined;
   readonly waitingSeconds: number;
   readonly messages: number;
   readonly bytes: number;
@@ -93,7 +95,10 @@ export interface RunRecord extends Tally, WorkloadParts {
   readonly machine: MachineRecord;
   readonly cluster: {
     readonly transport: string;
+    /** In all the replicas together. */
     readonly hosts: number;
+    /** The most that were at work at once. */
+    readonly replicas: number;
     /** Those whose hosts took part, with any that were lost on the way. */
     readonly computers: number;
     /** Theirs together. A CPU quota counts as a fraction of one. */

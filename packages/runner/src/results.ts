@@ -11,7 +11,8 @@ export class Results implements Tally {
   readonly failures: ResultRecord[] = [];
   /** Results handed on so far. */
   emitted = 0;
-  private readonly waiting = new Map<number, Result>();
+  /** By position: a result, or the length of a stretch of right ones that nobody takes. */
+  private readonly waiting = new Map<number, Result | number>();
   private readonly sink: ((result: Result) => void | Promise<void>) | undefined;
   private draining: Promise<void> = Promise.resolve();
 
@@ -30,14 +31,21 @@ export class Results implements Tally {
     this.waiting.set(position, result);
   }
 
+  /** Counts consecutive results that are right. It is for a run without a sink. */
+  addRight(position: number, count: number): void {
+    this.checked += count;
+    this.waiting.set(position, count);
+  }
+
   /** Hands on all that are next in order. With `pastGaps`, also those after unfinished ones. */
   flush(pastGaps = false): Promise<void> {
     this.draining = this.draining.then(async () => {
       while (this.waiting.size > 0) {
         const result = this.waiting.get(this.emitted);
         if (!result && !pastGaps) return;
-        this.waiting.delete(this.emitted++);
-        if (!result) continue;
+        this.waiting.delete(this.emitted);
+        this.emitted += typeof result === "number" ? result : 1;
+        if (typeof result !== "object") continue;
         if (!result.ok && this.failures.length < FAILURES_KEPT) this.failures.push(resultRecord(result));
         if (this.sink) await this.sink(result);
       }

@@ -1,21 +1,23 @@
-import type { BatchResult, Cluster } from "@systole/cluster";
-import type { LoadedMachine, Machine } from "@systole/model";
+import type { Cluster } from "@systole/cluster";
+import type { Machine } from "@systole/model";
 import type { Result, Runnable } from "@systole/workloads";
 import type { Items } from "./batching.ts";
+import type { CaseSet } from "./cases/case-set.ts";
 import type { RunContext } from "./context.ts";
-import { locateFlip } from "./flip-bit.ts";
+import { Emulation } from "./emulation.ts";
 import type { Journal } from "./journal.ts";
-import { type BatchView, type Observer, observe } from "./observer.ts";
+import type { Observer } from "./observer.ts";
 import { type Progress, ProgressMeter } from "./progress.ts";
 import type { RunRecord, Tally, WorkloadRecord } from "./record.ts";
 import { RecordDraft } from "./record-draft.ts";
 import { Results } from "./results.ts";
 import { type CaseBatch, Scheduler, type Target } from "./scheduler.ts";
-import { TransportAdvice } from "./slow-transport.ts";
+import { Spread } from "./spread.ts";
 import { BrokerAudience } from "./telemetry/broker-audience.ts";
 import type { Audience } from "./telemetry/messages.ts";
 import { Reporter } from "./telemetry/reporter.ts";
-import { verifyBatch } from "./verify.ts";
+import { slowestOf } from "./timed-operation.ts";
+import { type Verdicts, Verifier } from "./verify.ts";
 
 export interface RunOptions {
   /** Goes into the record. Without it, the run makes none, and skips the analysis. */
@@ -47,7 +49,9 @@ export class Run {
   private readonly draft: RecordDraft;
   private readonly progress: ProgressMeter;
   private readonly scheduler: Scheduler;
-  private readonly advice: TransportAdvice;
+  private readonly spread: Spread;
+  private readonly emulation: Emulation;
+  private readonly verifier: Verifier;
   private reporter: Reporter | undefined;
   private failure: Error | undefined;
   private stopReading = (): void => {};
@@ -56,15 +60,27 @@ export class Run {
     this.session = session;
     this.options = options;
     this.results = new Results(options.onResult);
-    this.advice = new TransportAdvice(session);
     this.draft = new RecordDraft(session);
     this.progress = new ProgressMeter(this.results, this.draft.watches.run, options.onProgress);
-    this.scheduler = new Scheduler(session, this.results, this.progress, {
-      serial: options.observers?.some((observer) => observer.serial) ?? false,
-      observed: (options.observers?.length ?? 0) > 0,
+    const { results, progress } = this;
+    const { observers = [], journal, onResult } = options;
+    const observed = observers.length > 0;
+    const spread = new Spread(session.settings, { observed, fixedBatches: journal !== undefined });
+    const watch = this.draft.watches.run;
+    this.spread = spread;
+    this.emulation = new Emulation({ session, spread, progress, watch, observers, reporter: () => this.reporter });
+    this.verifier = new Verifier({
+      spread,
+      wantsValues: onResult !== undefined,
+      closed: session.closed,
+      checkedSoFar: () => results.checked,
+    });
+    this.scheduler = new Scheduler(session, results, progress, spread, {
+      serial: observers.some((observer) => observer.serial),
+      observed,
       failed: () => this.failure !== undefined,
-      prepare: (item) => this.prepare(item),
-      run: (batch) => this.runBatch(batch).catch(this.fail),
+      prepare: (cases) => this.prepare(cases),
+      run: (batch, emulated) => this.runBatch(batch, emulated).catch(this.fail),
     });
   }
 
@@ -101,19 +117,21 @@ export class Run {
     closed.removeEventListener("abort", onAbort);
   }
 
-  private prepare(item: Runnable): Promise<Target> {
+  private prepare(cases: readonly Runnable[]): Promise<Target> {
+    const [item] = cases;
     const inFile = this.options.workload?.command === "run";
     const machine = this.session.machineFor(
       item,
       inFile ? `The modulus of case ${JSON.stringify(item.id)}` : undefined,
     );
-    return this.draft.watches.startup.time(() => this.start(machine));
+    const batches = this.spread.sideBySide(machine, this.session.workshop.recipeFor(item).footprint(cases));
+    return this.draft.watches.startup.time(() => this.start(machine, batches));
   }
 
-  private async start(machine: Machine): Promise<Target> {
+  private async start(machine: Machine, batches: number): Promise<Target> {
     const cluster = await this.session.cluster();
     this.reporter ??= this.startReporter(cluster);
-    const hosts = await cluster.prepare(machine);
+    const hosts = await cluster.prepare(machine, batches);
     if (this.options.workload) this.draft.baseline ??= await cluster.measure();
     const target = { machine, cluster };
     if (this.draft.noteMachine(target, hosts)) this.announce(target, hosts);
@@ -124,7 +142,15 @@ export class Run {
     this.reporter?.show(machine);
     const { bits, blocks } = machine.description;
     const pids = cluster.statistics().hosts.flatMap(({ pid }) => pid ?? []);
-    const fields = { run: cluster.id, bits, blocks, hosts, pids, brokerPid: cluster.broker?.pid };
+    const fields = {
+      run: cluster.id,
+      bits,
+      blocks,
+      hosts,
+      replicas: cluster.replicas,
+      pids,
+      brokerPid: cluster.broker?.pid,
+    };
     this.session.options.log?.info(fields, "cluster ready");
   }
 
@@ -141,74 +167,53 @@ export class Run {
     }));
   }
 
-  private async runBatch(batch: CaseBatch): Promise<void> {
+  private async runBatch(batch: CaseBatch, emulated: () => void): Promise<void> {
     const { draft, progress, results } = this;
-    draft.lanes = Math.max(draft.lanes, Math.ceil(batch.cases.length / this.session.settings.inFlight));
-    if (this.options.journal && (await this.resume(batch, this.options.journal))) return results.flush();
+    const { journal, onResult } = this.options;
+    const { number, set } = batch;
+    draft.lanes = Math.max(draft.lanes, Math.ceil(set.size / this.session.settings.inFlight));
+    if (journal && (await this.resume(batch, journal))) return results.flush();
     try {
-      const { view, result } = await draft.watches.run.time(() => this.emulate(batch));
-      const operationPs = draft.noteBatch(batch.cases, view, result);
-      const verdicts = await verifyBatch(batch.cases, view, result, results, draft.watches.verify);
-      progress.finish(batch.number, view.job);
-      const { journal, onResult } = this.options;
-      // Only a run that hands its values on needs them again. Others, such as a key's, stay off the disk.
-      if (journal && verdicts.every(({ ok }) => ok))
-        await journal.add(batch, {
-          operationPs,
-          values: onResult && verdicts.flatMap(({ value }) => (value === null ? [] : [value])),
-        });
+      const { played, found, slowest, multiplications } = await this.emulation.run(batch);
+      const operationPs = draft.noteBatch(slowest, played);
+      const work = { lanes: set.size, multiplications };
+      progress.advance(number, work, 1);
+      emulated();
+      const verdicts = await draft.watches.verify.time(() => this.verifier.verify(batch, found));
+      this.keep(set, verdicts);
+      progress.finish(number, work);
+      if (journal && [...verdicts.values()].every(({ ok }) => ok)) {
+        // Only a run that hands its values on needs them again. Others, such as a key's, stay off the disk.
+        const values = onResult && set.positions.map((_, lane) => verdicts.get(lane)?.value ?? []);
+        await journal.add(set, { operationPs, values });
+      }
     } catch (error) {
-      progress.drop(batch.number);
+      progress.drop(number);
       throw error;
     }
     await results.flush();
   }
 
+  private keep(set: CaseSet, verdicts: Verdicts): void {
+    let next = 0;
+    for (const lane of [...[...verdicts.keys()].sort((a, b) => a - b), set.size]) {
+      if (lane > next) this.results.addRight(set.positionOf(next), lane - next);
+      const result = verdicts.get(lane);
+      if (result) this.results.add(set.positionOf(lane), result);
+      next = lane + 1;
+    }
+  }
+
   /** Takes the batch's results from the journal, if they are there. */
   private async resume(batch: CaseBatch, journal: Journal): Promise<boolean> {
-    const entry = await journal.find(batch);
+    const entry = await journal.find(batch.set);
     if (!entry) return false;
-    this.draft.noteResumed(batch.cases, this.viewOf(batch), entry.operationPs);
-    for (const [lane, { id }] of batch.cases.entries())
-      this.results.add(batch.positions[lane], { id, value: entry.values?.[lane] ?? null, ok: true });
+    const { cases, positions } = batch.set;
+    const { loaded, job } = this.emulation.viewOf(batch, batch.set);
+    this.draft.noteResumed(cases.length, slowestOf(cases, loaded, job), entry.operationPs);
+    for (const [lane, { id }] of cases.entries())
+      this.results.add(positions[lane], { id, value: entry.values?.[lane] ?? null, ok: true });
     return true;
-  }
-
-  private viewOf({ number, machine, cases, positions }: CaseBatch): BatchView {
-    const { workshop, settings } = this.session;
-    const loads: LoadedMachine[] = [];
-    for (const [lane, { m }] of cases.entries())
-      loads.push(m === cases[lane - 1]?.m ? loads[lane - 1] : workshop.load(machine, m));
-    const [loaded] = loads;
-    const job = workshop.recipeFor(cases[0]).job(cases, loaded);
-    return { number, loaded, loads, job, inFlight: settings.inFlight, netlist: machine.netlist(), positions };
-  }
-
-  private async emulate(batch: CaseBatch): Promise<{ view: BatchView; result: BatchResult }> {
-    const { session } = this;
-    const { number, cluster, cases } = batch;
-    const view = this.viewOf(batch);
-    const { loaded, loads, job, inFlight } = view;
-    this.advice.note(view.netlist, job, batch.following);
-    const onProgress = this.followProgress(view);
-    const { flipBit } = session.settings;
-    const flip = flipBit && number === 0 ? locateFlip(flipBit, view) : undefined;
-    const { observers = [], onPlaced } = this.reporter?.follow(view, cases) ?? {};
-    const taps = observe([...(this.options.observers ?? []), ...observers], view);
-    return { view, result: await cluster.run(loaded, job, { ...taps, loads, inFlight, flip, onProgress, onPlaced }) };
-  }
-
-  /** Logs the batch's start, and returns the function that takes the share of its steps that are done. */
-  private followProgress({ number, job }: BatchView): (share: number) => void {
-    const { log } = this.session.options;
-    log?.debug({ batch: number, lanes: job.lanes, steps: job.program.schedule.length }, "batch started");
-    let loggedPercent = 0;
-    return (share) => {
-      const percent = 10 * Math.floor(10 * share);
-      if (percent > loggedPercent) log?.debug({ batch: number, percent }, "batch progress");
-      loggedPercent = percent;
-      this.progress.advance(number, job, share);
-    };
   }
 
   private async record(): Promise<RunRecord | undefined> {

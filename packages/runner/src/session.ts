@@ -1,4 +1,4 @@
-import { type Cluster, checkFits, type OpenOptions, openCluster } from "@systole/cluster";
+import { type Cluster, checkFits, checkShape, type OpenOptions, openCluster } from "@systole/cluster";
 import { requireProven } from "@systole/machines";
 import type { Machine } from "@systole/model";
 import { InputError } from "@systole/rns";
@@ -24,6 +24,7 @@ export class Session implements RunContext {
     this.options = options;
     this.workshop = new Workshop(settings);
     this.clusterOptions = { ...clusterOptions(settings), notify: options.notify, signal: this.closed };
+    checkShape(this.clusterOptions);
   }
 
   get closed(): AbortSignal {

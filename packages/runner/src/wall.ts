@@ -8,15 +8,17 @@ function wallVerdict(hosts: readonly HostRecord[], sharedThread: boolean): strin
   const parts = [
     ["arithmetic", total((host) => host.computeSeconds)],
     ["messaging in the hosts", total((host) => host.codecSeconds + host.clientSeconds)],
+    ["making and checking cases", total((host) => host.caseSeconds ?? 0)],
     [sharedThread ? "waiting for the shared thread" : "waiting for frames", total((host) => host.waitingSeconds)],
   ] as const;
   const all = parts.reduce((sum, [, part]) => sum + part, 0);
   const [, compute] = parts[0];
   if (compute === 0) return "too little work to measure";
+  const work = compute + parts[2][1];
   const [name, most] = parts.reduce((a, b) => (b[1] > a[1] ? b : a));
   const free = sharedThread ? "coordination" : "messaging";
   const [whose, cores] = hosts.length > 1 ? ["hosts'", " and a core for each host"] : ["host's", ""];
-  return `${name}: ${Math.round((100 * most) / all)}% of the ${whose} time; with free ${free}${cores}, at most ${(all / compute).toFixed(1)}× faster`;
+  return `${name}: ${Math.round((100 * most) / all)}% of the ${whose} time; with free ${free}${cores}, at most ${(all / work).toFixed(1)}× faster`;
 }
 
 /**
@@ -56,7 +58,9 @@ export function analyseWall(
       computeSeconds: seconds(grown("computeMs")),
       codecSeconds: seconds(grown("codecMs")),
       clientSeconds: seconds(clientMs),
-      waitingSeconds: seconds(sharedThread ? runMs - ownMs : Math.min(grown("idleMs"), runMs)),
+      caseSeconds: seconds(grown("caseMs")),
+      // While its clerk works, a host that is idle waits for that and not for frames.
+      waitingSeconds: seconds(sharedThread ? runMs - ownMs : Math.min(grown("idleMs") - grown("caseMs"), runMs)),
       messages: grown("frames"),
       bytes: grown("bytes"),
     };

@@ -29,6 +29,7 @@ export class Workshop {
   private readonly settings: Settings;
   private readonly recipes: { readonly kind: string; readonly recipe: Recipe<Runnable, object> }[] = [];
   private readonly machines: { readonly needs: Needs; readonly machine: Machine }[] = [];
+  private readonly founders = new WeakMap<Machine, bigint>();
   private readonly loads: LoadedMachine[] = [];
 
   constructor(settings: Settings) {
@@ -64,7 +65,14 @@ export class Workshop {
         machine.suits(item.m),
     );
     const needs = { bits, demand, ways, registers, inFlight: this.settings.inFlight, modulus: item.m };
-    return remember(this.machines, known ?? { needs, machine: planMachine(this.settings, needs) }).machine;
+    const { machine } = remember(this.machines, known ?? { needs, machine: planMachine(this.settings, needs) });
+    if (!known) this.founders.set(machine, item.m);
+    return machine;
+  }
+
+  /** The modulus for which one of this workshop's machines was planned. It may serve others too. */
+  plannedFor(machine: Machine): bigint {
+    return this.founders.get(machine) as bigint;
   }
 
   /** What the case's workload adds to a record, if anything. */

@@ -44,15 +44,28 @@ function difference(wanted: Answer, found: Answer, item: Runnable): string | und
   return at < 0 ? undefined : `${hex(wanted[at])} as ${entryName?.(at) ?? `entry ${at + 1}`}`;
 }
 
-/** Checks one lane's answer. `explain` asks the machine whether its design is to blame. */
+export function answerOf(item: Runnable, outputs: readonly bigint[]): Answer {
+  return workloadOf(item.op).answer?.(outputs, item) ?? outputs;
+}
+
+/** Checks one lane's outputs. `explain` asks the machine whether its design is to blame. */
 export function judge(item: Runnable, outputs: readonly bigint[], explain: () => string | undefined): Result {
+  return judgeAnswer(item, answerOf(item, outputs), workloadOf(item.op).reference(item), explain);
+}
+
+/** Holds `value` to the `reference` that independent arithmetic gave, and to what the case expects. */
+export function judgeAnswer(
+  item: Runnable,
+  value: Answer,
+  reference: Answer,
+  explain: () => string | undefined,
+): Result {
   const workload = workloadOf(item.op);
   const { id, expected } = item;
-  const value = workload.answer?.(outputs, item) ?? outputs;
   const bytes = workload.bytes?.(value, item);
   const result = bytes === undefined ? { id, value, ok: true } : { id, value, bytes, ok: true };
   const wrong = (note: string): Result => ({ ...result, ok: false, note });
-  const right = difference(workload.reference(item), value, item);
+  const right = difference(reference, value, item);
   if (right !== undefined) {
     const cause = explain() ?? "the design gives the right answer here, so a value was changed on a link or in a host";
     return wrong(`${cause}; the right answer ${typeof value === "bigint" ? "is" : "has"} ${right}`);

@@ -4,6 +4,7 @@ export * from "./arithmetic/reference.ts";
 export * from "./cases.ts";
 export * from "./compiler/compile.ts";
 export * from "./published.ts";
+export * from "./seeder.ts";
 export * from "./seeding.ts";
 export * from "./stress.ts";
 export * from "./workload.ts";

@@ -15,6 +15,7 @@ import {
 } from "@systole/options";
 import { bitLength, hex, InputError } from "@systole/rns";
 import type { ArithmeticSeeding } from "./arithmetic/cases.ts";
+import { type Seeder, seededFrom } from "./seeder.ts";
 import { MODULUS_OPTION } from "./seeding.ts";
 import type { Workload } from "./workload.ts";
 import {
@@ -98,9 +99,34 @@ export function readStress(
   return { ...own, op, bits, count, seed, modulus, coprimeTo: presetRadix(settings.preset) };
 }
 
-export function stressCases(stress: Stress): Iterable<Runnable> {
-  const workload = workloadOf(stress.op);
-  return workload.seeded({ ...readOptions(workload.options, {}, flagOf), ...stress }) as Iterable<Runnable>;
+/** The cases of seeded work. A run that knows them for that need not make them in one place. */
+export class SeededCases implements Iterable<Runnable> {
+  readonly stress: Stress;
+
+  constructor(stress: Stress) {
+    this.stress = stress;
+  }
+
+  /** Undefined if the workload can make its cases only in turn. */
+  seeder(): Seeder<Runnable> | undefined {
+    const source = this.source();
+    return Symbol.iterator in source ? undefined : source;
+  }
+
+  [Symbol.iterator](): Iterator<Runnable> {
+    const source = this.source();
+    return Symbol.iterator in source ? source[Symbol.iterator]() : seededFrom(source, this.stress.count);
+  }
+
+  private source(): Iterable<Runnable> | Seeder<Runnable> {
+    const workload = workloadOf(this.stress.op);
+    const request = { ...readOptions(workload.options, {}, flagOf), ...this.stress };
+    return workload.seeded(request) as Iterable<Runnable> | Seeder<Runnable>;
+  }
+}
+
+export function stressCases(stress: Stress): SeededCases {
+  return new SeededCases(stress);
 }
 
 /** What a record keeps of seeded work, by its options' names, so that it can be repeated. */

@@ -1,6 +1,7 @@
 import type { ChipRecord, Footprint, Job, LoadedMachine, MachineDescription, Needs } from "@systole/model";
 import type { FigureTable, OptionTable, UserModule, ValuesOf } from "@systole/options";
 import type { FieldNames, PublishedRecord, Skipped } from "./published.ts";
+import type { Seeder } from "./seeder.ts";
 
 /** One number, or a list of them. */
 export type Answer = bigint | readonly bigint[];
@@ -59,6 +60,12 @@ export interface CurveKey {
   readonly point?: string | undefined;
 }
 
+/** A case as plain data, so that a host can make or check it. Its id and what it expects stay behind. */
+export interface Portable<Case, Packed = unknown> {
+  pack(item: Case): Packed;
+  unpack(packed: Packed): Case;
+}
+
 /** The files that a command may read, and its warnings, since a workload has no I/O of its own. */
 export interface CommandFiles {
   /** YAML or JSON. */
@@ -111,7 +118,10 @@ export interface Workload<
   readonly command?: WorkloadCommand<Case, OptionTable>;
   /** Set if the workload brings its own modulus, so that the user gives no size. */
   modulus?(options: ValuesOf<Options>): bigint;
-  seeded(request: Seeding & ValuesOf<Options>): Iterable<Case>;
+  /** With a seeder, hosts make their own cases. Otherwise the coordinator makes them all, in turn. */
+  seeded(request: Seeding & ValuesOf<Options>): Seeder<Case> | Iterable<Case>;
+  /** Without this, the coordinator's own thread converts and checks the cases that come from no seeder. */
+  readonly portable?: Portable<Case>;
   /** The case in a record of a file that `run` reads; undefined if the record is not this workload's. */
   published?(record: PublishedRecord): Case | Skipped | undefined;
   /** Those that `published` reads from a user's row. */

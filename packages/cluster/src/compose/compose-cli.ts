@@ -1,7 +1,7 @@
 import { dirname } from "node:path";
 import { ClusterError, messageOf } from "@systole/fabric";
 import { execCompose, type IDockerComposeOptions, type IDockerComposeResult } from "docker-compose";
-import { bundledFile } from "../launch/child.ts";
+import { bundledFile } from "../launch/bundled-file.ts";
 
 // 1.29 is the first to follow the Compose Specification in all that compose.yaml uses.
 const OLDEST = [1, 29];

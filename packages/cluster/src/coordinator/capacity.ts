@@ -1,37 +1,22 @@
-import { availableParallelism, totalmem } from "node:os";
-import { ClusterError, frameHeaderBytes, type TransportName } from "@systole/fabric";
+import { totalmem } from "node:os";
+import { ClusterError, frameHeaderBytes } from "@systole/fabric";
 import { MAX_ARENA_BYTES, planeBytes } from "@systole/kernel";
 import type { Footprint } from "@systole/model";
 import { linkWords, type Machine, type Netlist } from "@systole/model";
 import { InputError } from "@systole/rns";
-
-export type HostCount = number | "per-block" | "auto";
-
-export interface ClusterShape {
-  readonly hosts: HostCount;
-  readonly transport: TransportName;
-  readonly attach: boolean;
-}
-
-/** Above this many blocks, `auto` folds them onto one host a core. */
-export const AUTO_PER_BLOCK_LIMIT = 25;
+import { blocksOf, type ClusterShape, checkShape, planShape } from "./shape.ts";
 
 // Measured costs, rounded up: a lean host process; a host's share inside one process; and one
 // link's objects in the coordinator and in the hosts' batches.
 const PROCESS_BYTES = 14e6;
 const IN_PROCESS_HOST_BYTES = 0.5e6;
 const LINK_BYTES = 12e3;
+// A replica's threads, without its own copy of the links.
+const REPLICA_BYTES = 80e6;
 // Past this the netlist outgrows a JavaScript heap, whatever the machine has.
 const MAX_LINKS = 150_000;
 // A frame counts its stamps in 16 bits.
 const MAX_STAMPS = 0xffff;
-
-export function wantedHosts(blocks: number, { hosts, transport, attach }: ClusterShape): number {
-  if (typeof hosts === "number") return Math.min(hosts, blocks);
-  if (hosts === "per-block" || attach) return blocks;
-  if (transport === "memory") return 1;
-  return blocks <= AUTO_PER_BLOCK_LIMIT ? blocks : Math.min(blocks, availableParallelism());
-}
 
 let memoryBytes: number | undefined;
 
@@ -52,9 +37,14 @@ export function checkHostsFit(hosts: number): void {
     throw new InputError(`This computer has the memory for ${count(most)} hosts; use at most --hosts ${most}.`);
 }
 
+/** How many replicas of the machine this computer can hold. Attached hosts bring memory of their own. */
+export function replicasFitting({ linkCount }: Machine, { attach }: ClusterShape, limitBytes = usableBytes()): number {
+  if (attach) return Number.POSITIVE_INFINITY;
+  return Math.max(1, Math.floor(limitBytes / (REPLICA_BYTES + linkCount * LINK_BYTES)));
+}
+
 /** Refuses a machine that cannot fit, before anything is built or started. */
 export function checkFits(machine: Machine, shape: ClusterShape, limitBytes = usableBytes()): void {
-  const { blocks } = machine.description;
   const linkBytes = machine.linkCount * LINK_BYTES;
   if (machine.linkCount > MAX_LINKS || linkBytes > limitBytes) {
     const smaller = machine.fewerLinks ?? "fewer --bits";
@@ -63,8 +53,18 @@ export function checkFits(machine: Machine, shape: ClusterShape, limitBytes = us
         `${count(Math.min(MAX_LINKS, limitBytes / LINK_BYTES))} fit; use ${smaller}.`,
     );
   }
-  const hosts = shape.attach ? 0 : wantedHosts(blocks, shape);
-  const inProcess = shape.transport === "memory";
+  checkShape(shape);
+  const planned = planShape(blocksOf(machine), shape);
+  const most = replicasFitting(machine, shape, limitBytes);
+  if (planned.replicas > most) {
+    throw new InputError(
+      `This computer can spare ${gigabytes(limitBytes)}, which is too little for ${count(planned.replicas)} replicas of ` +
+        `this machine; use at most --replicas ${most}.`,
+    );
+  }
+  const hosts = shape.attach ? 0 : planned.hosts;
+  // A host in a thread of its own takes as much as a process.
+  const inProcess = shape.transport === "memory" && planned.replicas === 1;
   const neededBytes = linkBytes + hosts * (inProcess ? IN_PROCESS_HOST_BYTES : PROCESS_BYTES);
   if (neededBytes > limitBytes) {
     const fitting = Math.max(
@@ -72,7 +72,7 @@ export function checkFits(machine: Machine, shape: ClusterShape, limitBytes = us
       Math.floor((limitBytes - linkBytes) / (inProcess ? IN_PROCESS_HOST_BYTES : PROCESS_BYTES)),
     );
     throw new InputError(
-      `${count(hosts)} ${inProcess ? "hosts" : "host processes"} need about ${gigabytes(neededBytes)}, but this machine can spare ` +
+      `${count(hosts)} ${inProcess ? "hosts" : "host processes"} need about ${gigabytes(neededBytes)}, but this computer can spare ` +
         `${gigabytes(limitBytes)}; use --hosts auto, or at most --hosts ${fitting}.`,
     );
   }

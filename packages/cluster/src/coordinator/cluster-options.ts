@@ -1,8 +1,9 @@
 import type { Transport } from "@systole/fabric";
 import type { KernelChoice, LinkFaults } from "../data-messages.ts";
+import type { Clerk } from "../errands.ts";
 import type { EmbeddedBroker } from "../launch/broker.ts";
 import type { Launcher } from "../launch/launcher.ts";
-import type { ClusterShape } from "./capacity.ts";
+import type { ClusterShape } from "./shape.ts";
 
 export interface ClusterOptions extends ClusterShape {
   /** Steps between checkpoints; 0 for none, so that a recovery starts its batches again. */
@@ -20,9 +21,11 @@ export interface ClusterOptions extends ClusterShape {
   readonly notify?: ((message: string) => void) | undefined;
 }
 
-/** What a cluster runs on. It takes all three over, and closes them. */
+/** What a cluster runs on. It takes them all over, and closes them. */
 export interface ClusterParts {
   readonly transport: Transport;
   readonly launcher?: Launcher | undefined;
   readonly broker?: EmbeddedBroker | undefined;
+  /** Left out, a thread for each core. */
+  readonly clerk?: Clerk | undefined;
 }

@@ -1,7 +1,6 @@
 import type { LoadedMachine, Netlist } from "@systole/model";
 import type { DataCommand, KernelChoice, LinkFaults, Slice } from "../data-messages.ts";
-import { packRoms } from "../packed-roms.ts";
-import { place } from "./placement.ts";
+import { type Cut, cutFor } from "./cuts.ts";
 import type { Member } from "./roster.ts";
 
 /** A netlist on its hosts. `slices` and `hosts` go together. */
@@ -10,12 +9,22 @@ export interface Deployment {
   readonly hosts: readonly Member[];
   readonly slices: readonly Slice[];
   readonly hostOfBlock: readonly number[];
+  readonly cut: Cut;
 }
 
+/** Reaches the hosts of one replica. */
 export interface Mailer {
   nextId(): number;
   send(member: Member, command: DataCommand): void;
   broadcast(command: DataCommand): void;
+}
+
+/** How every netlist of a run is played. */
+export interface Wiring {
+  /** Links within a host skip the broker. */
+  readonly direct: boolean;
+  readonly faults: LinkFaults | undefined;
+  readonly kernel: KernelChoice;
 }
 
 /** One modulus for any number of lanes, or one for each lane of a batch. */
@@ -25,24 +34,26 @@ function netlistOf(load: BatchRoms): Netlist {
   return ("roms" in load ? load : load[0]).machine.netlist();
 }
 
-/** What the hosts hold in this epoch, so that a netlist or a ROM crosses the broker only once. */
+/** What one replica's hosts hold, so that a netlist or a ROM reaches them only once. */
 export class Deployments {
   private readonly netlists = new Map<Netlist, Deployment>();
   private readonly roms = new Map<BatchRoms, { readonly id: number }>();
   private readonly mailer: Mailer;
-  private readonly kernel: KernelChoice;
-  private readonly direct: boolean;
-  private readonly faults: LinkFaults | undefined;
+  private readonly wiring: Wiring;
 
-  constructor(mailer: Mailer, direct: boolean, faults: LinkFaults | undefined, kernel: KernelChoice) {
+  constructor(mailer: Mailer, wiring: Wiring) {
     this.mailer = mailer;
-    this.direct = direct;
-    this.faults = faults;
-    this.kernel = kernel;
+    this.wiring = wiring;
   }
 
-  find(netlist: Netlist): Deployment | undefined {
-    return this.netlists.get(netlist);
+  /** The host that publishes on a link's subject. */
+  writerOf(subject: string): Member | undefined {
+    for (const { id, hosts, slices } of this.netlists.values()) {
+      const writes = ({ routes }: Slice): boolean =>
+        routes.some(({ link, publishes }) => publishes && subject.endsWith(`.link.${id}.${link.name}`));
+      if (slices.some(writes)) return hosts[slices.findIndex(writes)];
+    }
+    return undefined;
   }
 
   /** Makes sure that the hosts have this machine and its ROM. `hosts` is used for a new netlist. */
@@ -55,12 +66,8 @@ export class Deployments {
     this.roms.set(load, { id });
     const distinct = "roms" in load ? [load] : [...new Set(load)];
     const romOfLane = "roms" in load ? [] : load.map((loaded) => distinct.indexOf(loaded));
-    for (const [i, host] of deployment.hosts.entries()) {
-      const roms = deployment.slices[i].components.map(({ component }) =>
-        packRoms(distinct.map(({ roms }) => roms[component.id])),
-      );
-      this.mailer.send(host, { type: "rom", id, netlist: deployment.id, roms, romOfLane });
-    }
+    for (const [i, roms] of deployment.cut.roms(distinct).entries())
+      this.mailer.send(deployment.hosts[i], { type: "rom", id, netlist: deployment.id, roms, romOfLane });
     return { deployment, rom: id };
   }
 
@@ -77,20 +84,16 @@ export class Deployments {
   }
 
   private deploy(netlist: Netlist, hosts: readonly Member[]): Deployment {
-    const { faults } = this;
+    const { direct, faults, kernel } = this.wiring;
     const computers = hosts.map(({ computer }) => computer);
-    const deployment = { id: this.mailer.nextId(), hosts, ...place(netlist, computers, this.direct) };
+    const cut = cutFor(netlist, computers, direct);
+    const id = this.mailer.nextId();
+    const deployment = { id, hosts, cut, ...cut.placement };
     this.netlists.set(netlist, deployment);
     for (const [i, host] of hosts.entries()) {
       // Each host, and each attempt after a recovery, loses different frames.
-      const own = faults && { ...faults, seed: `${faults.seed} ${deployment.id} ${i}` };
-      this.mailer.send(host, {
-        type: "netlist",
-        id: deployment.id,
-        slice: deployment.slices[i],
-        kernel: this.kernel,
-        faults: own,
-      });
+      const own = faults && { ...faults, seed: `${faults.seed} ${id} ${i}` };
+      this.mailer.send(host, { type: "netlist", id, slice: cut.slices[i], kernel, faults: own });
     }
     return deployment;
   }

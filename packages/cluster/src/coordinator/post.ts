@@ -1,11 +1,10 @@
 import type { Messenger } from "@systole/fabric";
 import { type BrokerTerms, type Command, subjects } from "../protocol.ts";
 
-/** Sends the coordinator's commands, each stamped with the epoch and the terms of the moment. */
+/** Sends the coordinator's commands, each stamped with an epoch and with the terms of the moment. */
 export class Post {
+  /** The latest. Each new replica takes a later one, so a host never sees its epoch fall. */
   epoch = 0;
-  /** Grows with all the work that the coordinator sends or accepts. */
-  activity = 0;
   terms: BrokerTerms = { maxPayload: Number.POSITIVE_INFINITY, spread: false };
   private readonly messenger: Messenger;
   private readonly run: string;
@@ -20,17 +19,17 @@ export class Post {
     return ++this.lastId;
   }
 
-  send({ id }: { readonly id: string }, command: Command): void {
-    this.publish(subjects.host(this.run, id), command);
+  send({ id }: { readonly id: string }, command: Command, epoch = this.epoch): void {
+    this.publish(subjects.host(this.run, id), command, epoch);
   }
 
-  broadcast(command: Command): void {
-    this.publish(subjects.allHosts(this.run), command);
+  /** To every host of the run. */
+  broadcast(command: Command, epoch = this.epoch): void {
+    this.publish(subjects.allHosts(this.run), command, epoch);
   }
 
-  private publish(subject: string, command: Command): void {
-    if (command.type !== "probe" && command.type !== "release") this.activity++;
+  private publish(subject: string, command: Command, epoch: number): void {
     this.messenger.maxPayload = this.terms.maxPayload;
-    this.messenger.send(subject, { ...command, ...this.terms, epoch: this.epoch });
+    this.messenger.send(subject, { ...command, ...this.terms, epoch });
   }
 }

@@ -12,7 +12,7 @@ export class RecoveryLog {
   readonly entries: Recovery[] = [];
   /** Those since the last new checkpoint. */
   fruitless = 0;
-  checkpointSteps: number;
+  private checkpointSteps: number;
   private readonly options: ClusterOptions;
   private readonly fullCheckpointSteps: number;
 
@@ -25,6 +25,11 @@ export class RecoveryLog {
   /** A route may be slower than the first wait, so that doubles after each of two recoveries without progress. */
   get spreadQuietMs(): number {
     return SPREAD_QUIET_MS * 2 ** Math.min(2, this.fruitless);
+  }
+
+  /** By default they come more rarely with more replicas, so that the coordinator gets no more bytes a second. */
+  checkpointStepsFor(replicas: number): number {
+    return this.checkpointSteps * (this.options.checkpointSteps === undefined ? replicas : 1);
   }
 
   /** Losses are frequent, so less work should hang on each. */

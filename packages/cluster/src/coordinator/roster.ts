@@ -4,6 +4,7 @@ import { brokerWords, limitRemedy } from "../launch/child.ts";
 import type { LaunchedHost, Launcher } from "../launch/launcher.ts";
 import { type Processors, readProcessors } from "../launch/processors.ts";
 import { type BrokerTerms, type Call, isId, PROTOCOL_VERSION, type Seat, type Status, subjects } from "../protocol.ts";
+import type { Shape } from "./shape.ts";
 
 export interface Member {
   readonly id: string;
@@ -16,6 +17,8 @@ export interface Member {
   status: Status | undefined;
   /** Watchdog time for which it has owed an answer, and sent nothing. */
   silentMs: number;
+  /** It has gone, or has been silent for so long that it gets no new work. */
+  doubtful: boolean;
   /** The coordinator's clock minus the host's, from the probe with the shortest round trip. */
   clockOffsetMs: number;
   roundTripMs: number;
@@ -62,9 +65,13 @@ export class Roster {
   private readonly running = new Set<LaunchedHost>();
   /** Free hosts that were claimed and have yet to confirm, each with the age of its claim. */
   private readonly claimed = new Map<string, number>();
+  /** Hosts of another protocol, of which the user has been told. */
+  private readonly refused = new Set<string>();
   private readonly busy = new Set<string>();
   /** Hosts that answered but cannot be had, each with the reason. */
   private readonly unavailable = new Map<string, string>();
+  /** Hosts that were caught out, each with what it did. */
+  private readonly banned = new Map<string, string>();
   private launchFailures: string[] = [];
   private launches = 0;
   private target = 0;
@@ -90,12 +97,12 @@ export class Roster {
     };
   }
 
-  /** Grows to `target` hosts. When attaching, `least` will do. */
-  fill(target: number, least: number, patience: Patience): Promise<void> {
+  /** Grows to the hosts of `shape`. When attaching, `least` will do. */
+  fill(shape: Shape, least: number, patience: Patience): Promise<void> {
     const { launcher } = this.context;
     const filled = this.turn.then(() => {
-      this.target = target;
-      return launcher ? this.launch(launcher) : this.attach(least, patience);
+      this.target = shape.hosts;
+      return launcher ? this.launch(launcher, shape) : this.attach(least, patience);
     });
     this.turn = filled.catch(() => {});
     return filled;
@@ -106,8 +113,15 @@ export class Roster {
     this.byId.delete(member.id);
     this.members = this.members.filter((other) => other !== member);
     this.former.push(member);
+    member.doubtful = true;
     member.launched?.kill();
     this.context.onLost(member, how);
+  }
+
+  /** Removes a host for good. */
+  ban(member: Member, how: string): void {
+    this.banned.set(member.id, how);
+    this.remove(this.find(member.id) ?? member, how);
   }
 
   /** Ends any wait for hosts. */
@@ -134,7 +148,7 @@ export class Roster {
     });
   }
 
-  private async launch(launcher: Launcher): Promise<void> {
+  private async launch(launcher: Launcher, shape: Shape): Promise<void> {
     this.launchFailures = [];
     for (let waitedMs = 0; this.members.length < this.target; ) {
       if (this.launchFailures.length >= LAUNCH_FAILURES) {
@@ -150,7 +164,7 @@ export class Roster {
       }
       // A few at a time: starting all at once is no faster, and starves those that have joined.
       const room = Math.min(this.target - this.members.length, 4 * availableParallelism());
-      while (!this.closed && this.starting.size < room) this.startOne(launcher);
+      while (!this.closed && this.starting.size < room) this.startOne(launcher, shape);
       if (await this.pause()) waitedMs = 0;
       else {
         waitedMs += CALL_INTERVAL_MS;
@@ -161,9 +175,9 @@ export class Roster {
     }
   }
 
-  private startOne(launcher: Launcher): void {
+  private startOne(launcher: Launcher, shape: Shape): void {
     const name = `host-${this.launches++}`;
-    const host = launcher(this.context.run, name, this.target);
+    const host = launcher(this.context.run, name, shape);
     this.starting.set(host.id, host);
     this.running.add(host);
     void host.ended.then((how) => {
@@ -217,9 +231,11 @@ export class Roster {
     const name = printable(given);
     const launched = this.starting.get(id);
     if (this.context.launcher && !launched) return;
-    if (protocol !== PROTOCOL_VERSION) {
+    if (this.banned.has(id)) this.unavailable.set(id, `host ${name} ${this.banned.get(id)}`);
+    else if (protocol !== PROTOCOL_VERSION) {
       const why = `host ${name} speaks protocol ${printable(protocol)}, not ${PROTOCOL_VERSION}`;
-      if (!this.unavailable.has(id)) this.context.notify(`Refused: ${why}. Run the same Systole version everywhere.`);
+      if (!this.refused.has(id)) this.context.notify(`Refused: ${why}. Run the same Systole version everywhere.`);
+      this.refused.add(id);
       this.unavailable.set(id, why);
     } else if (run === this.context.run) {
       this.starting.delete(id);
@@ -232,7 +248,7 @@ export class Roster {
       const seat = { server: String(hello.server), maxPayload: Number(hello.maxPayload) || Number.POSITIVE_INFINITY };
       // Hosts of an earlier release name no computer, and pass for one.
       const computer = printable(hello.computer ?? "");
-      const unheard = { status: undefined, silentMs: 0, clockOffsetMs: 0, roundTripMs };
+      const unheard = { status: undefined, silentMs: 0, doubtful: false, clockOffsetMs: 0, roundTripMs };
       const member = { id, name, computer, processors: readProcessors(hello.processors), launched, seat, ...unheard };
       this.members.push(member);
       this.byId.set(id, member);

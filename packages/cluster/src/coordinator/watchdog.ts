@@ -1,6 +1,7 @@
 import type { Transport } from "@systole/fabric";
 import { machineClockOriginMs } from "../hop-latency.ts";
 import type { Status, StatusProbe } from "../protocol.ts";
+import type { Replica } from "./replica.ts";
 import type { Member, Roster } from "./roster.ts";
 
 export interface WatchdogContext {
@@ -16,23 +17,24 @@ export interface WatchdogContext {
   broadcast(probe: StatusProbe): void;
   /** Sends a message that only the coordinator hears. */
   echo(): void;
-  /** Changes whenever the coordinator acts; null while it is not waiting for the hosts. */
-  waitingAt(): number | null;
-  onRound(): void;
-  onStall(why: string): void;
+  replicas(): readonly Replica[];
+  /** Some host has been silent for a while, though not yet for too long. */
+  onDoubt(): void;
+  /** `nowMs` is the watchdog's own time. */
+  onRound(nowMs: number): void;
+  onStall(replica: Replica): void;
   /** Half the broker's time is up. */
   onBrokerSilent(): void;
   onBrokerGone(): void;
   onBrokerBack(): void;
 }
 
-// One server delivers a frame before any probe sent after its writer answered the last one. So
-// two rounds in which nothing moves prove a loss, however slow the machine; the third is spare.
-const QUIET_ROUNDS = 3;
 // Beyond this many hosts, probes grow rarer, so that answering takes a fixed share of the machine.
 const FEW_HOSTS = 16;
 const PROBE_MS_A_HOST = 25;
 const REMEMBERED_PROBES = 64;
+// The share of its timeout after which a silent host gets no new work.
+const DOUBT_SHARE = 0.25;
 
 /**
  * Probes the hosts in rounds. Silence is counted in the watchdog's own ticks, and only while its
@@ -51,9 +53,9 @@ export class Watchdog {
   private paused = false;
   private brokerSilentMs = 0;
   private disconnects: number;
-  private lastState = "";
-  private quietRounds = 0;
-  private quietForMs = 0;
+  private nowMs = 0;
+  /** Nothing moved in some replica in the last round. */
+  private suspicious = false;
   private sinceProbeMs = 0;
   /** Some link was not known to be live in the last round. */
   private unheard = false;
@@ -66,6 +68,10 @@ export class Watchdog {
     this.disconnects = context.transport.disconnects;
     this.echoedAfter = this.disconnects;
     this.schedule();
+  }
+
+  get lastProbe(): number {
+    return this.probe;
   }
 
   /** The coordinator hears its own messages, which shows that the broker is there. */
@@ -112,8 +118,8 @@ export class Watchdog {
     for (const { resolve } of done) resolve();
     if (this.round === undefined || !this.answered(this.round)) return;
     this.round = undefined;
-    this.context.onRound();
-    this.checkStall();
+    this.context.onRound(this.nowMs);
+    this.checkStalls();
   }
 
   stop(): void {
@@ -131,7 +137,7 @@ export class Watchdog {
     const { context } = this;
     if (!context.watching() && this.round === undefined && this.waiters.length === 0) return false;
     // Hosts that stand still have time to answer.
-    if (this.round === undefined && (this.quietRounds > 0 || this.unheard)) return true;
+    if (this.round === undefined && (this.suspicious || this.unheard)) return true;
     const spacingMs = PROBE_MS_A_HOST * (context.roster.members.length - FEW_HOSTS);
     return this.sinceProbeMs >= Math.min(spacingMs, context.hostTimeoutMs() / 4);
   }
@@ -167,7 +173,7 @@ export class Watchdog {
       type: "probe",
       number,
       leaseMs,
-      listLinks: this.quietRounds > 0,
+      listLinks: this.suspicious,
       pingLinks: this.unheard,
     });
     return number;
@@ -187,7 +193,7 @@ export class Watchdog {
     if (this.timer === undefined) return;
     this.echoedAfter = undefined;
     this.sinceProbeMs += elapsedMs;
-    this.quietForMs += elapsedMs;
+    this.nowMs += elapsedMs;
     if (this.probeIsDue) {
       const probe = this.sendProbe();
       this.round ??= probe;
@@ -204,37 +210,23 @@ export class Watchdog {
     }
     const limitMs = this.context.hostTimeoutMs();
     if (this.round === undefined && this.waiters.length === 0) return;
-    for (const member of roster.members) {
-      if (member.status?.probe === this.probe) continue;
+    const silent = roster.members.filter((member) => member.status?.probe !== this.probe);
+    for (const member of silent) {
       member.silentMs += elapsedMs;
+      member.doubtful = member.silentMs > DOUBT_SHARE * limitMs;
+    }
+    // After all are marked, so that a lost computer's batches do not move from one of its hosts to the next.
+    for (const member of silent)
       if (member.silentMs > limitMs) roster.remove(member, `has not answered for ${(limitMs / 1000).toFixed(1)} s`);
-    }
+    if (silent.some(({ doubtful }) => doubtful)) this.context.onDoubt();
   }
 
-  private checkStall(): void {
-    const statuses = this.context.roster.members.flatMap((member) => member.status ?? []);
-    const waitingAt = this.context.waitingAt();
-    const state = `${waitingAt} ${statuses.map((status) => status.progress)}`;
-    const quiet = waitingAt !== null && state === this.lastState && !statuses.some((status) => status.busy);
-    this.lastState = state;
-    this.quietRounds = quiet ? this.quietRounds + 1 : 0;
-    this.unheard = statuses.some((status) => status.unheard !== undefined);
-    if (!quiet) this.quietForMs = 0;
-    if (this.quietRounds < QUIET_ROUNDS || this.quietForMs < this.context.quietMs()) return;
-    this.quietRounds = 0;
-    this.context.onStall(this.describeStall(statuses));
-  }
-
-  /** The lost frame is one that a reader waits for although its writer has sent it. */
-  private describeStall(statuses: readonly Status[]): string {
-    const sent = new Map(
-      statuses.flatMap((status) => status.sent).map(([batch, link, step]) => [`${batch} ${link}`, step]),
-    );
-    for (const { name, status } of this.context.roster.members) {
-      if (status?.unheard) return `nothing sent on ${status.unheard} reaches host ${name}`;
-      const lost = status?.awaited.find(([batch, link, step]) => (sent.get(`${batch} ${link}`) ?? -1) >= step);
-      if (lost) return `the frame of step ${lost[2]} on link ${lost[1]} never reached host ${name}`;
-    }
-    return `a control message was lost on ${this.context.transport.name}`;
+  private checkStalls(): void {
+    const { context, nowMs } = this;
+    const quietMs = context.quietMs();
+    const stalled = context.replicas().filter(({ watch, waitingAt }) => watch.stalled(waitingAt, nowMs, quietMs));
+    for (const replica of stalled) context.onStall(replica);
+    this.suspicious = context.replicas().some(({ watch }) => watch.suspicious);
+    this.unheard = context.replicas().some(({ watch }) => watch.unheard);
   }
 }

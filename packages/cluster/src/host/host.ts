@@ -2,6 +2,8 @@ import { randomBytes } from "node:crypto";
 import { hostname } from "node:os";
 import { type BrokerEvent, Messenger, type Transport } from "@systole/fabric";
 import type { KernelChoice } from "../data-messages.ts";
+import type { Clerk } from "../errands.ts";
+import { ClerkThreads } from "../launch/clerk-threads.ts";
 import type { Processors } from "../launch/processors.ts";
 import { type Hello, isId, PROTOCOL_VERSION, subjects } from "../protocol.ts";
 import { Membership } from "./membership.ts";
@@ -30,12 +32,14 @@ export class Host {
   private readonly transport: Transport;
   private readonly messenger: Messenger;
   private readonly options: HostOptions;
+  private readonly clerk: Clerk;
   private readonly unsubscribe: readonly (() => void)[];
   private membership: Membership | undefined;
   /** A refusal can cost the connection, and with it the report. */
   private refusal: string | undefined;
 
-  constructor(transport: Transport, options: HostOptions) {
+  constructor(transport: Transport, options: HostOptions, clerk: Clerk = new ClerkThreads(1)) {
+    this.clerk = clerk;
     this.id = options.id ?? newId();
     this.transport = transport;
     this.messenger = new Messenger(transport);
@@ -63,7 +67,7 @@ export class Host {
   async close(): Promise<void> {
     for (const unsubscribe of this.unsubscribe) unsubscribe();
     this.membership?.leave();
-    await this.transport.close();
+    await Promise.all([this.transport.close(), this.clerk.stop(true)]);
   }
 
   private onBroker(event: BrokerEvent): void {
@@ -82,6 +86,7 @@ export class Host {
     this.membership = new Membership({
       transport,
       messenger,
+      clerk: this.clerk,
       host: this.id,
       run,
       leased: !options.run,

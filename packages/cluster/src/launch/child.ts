@@ -1,18 +1,6 @@
 import { type ChildProcess, spawn } from "node:child_process";
-import { existsSync } from "node:fs";
-import { dirname, join } from "node:path";
-import { fileURLToPath } from "node:url";
-import { ClusterError } from "@systole/fabric";
 
 const STDERR_KEPT = 2000;
-
-/** A file in the package's dist folder, whether this code runs from there, from the benchmark or from source. */
-export function bundledFile(name: string): string {
-  const here = dirname(fileURLToPath(import.meta.url));
-  const found = [".", "../../../dist", "../../../../dist"].map((folder) => join(here, folder, name)).find(existsSync);
-  if (!found) throw new ClusterError(`${name} is missing from Systole's dist folder; run npm run build.`);
-  return found;
-}
 
 export interface Child {
   readonly process: ChildProcess;

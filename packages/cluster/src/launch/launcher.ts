@@ -1,7 +1,10 @@
-import type { MemoryBroker, NatsAddress } from "@systole/fabric";
-import { Host, newId } from "../host/host.ts";
+import { Worker } from "node:worker_threads";
+import { type MemoryBroker, messageOf, type NatsAddress, servePort } from "@systole/fabric";
+import type { Shape } from "../coordinator/shape.ts";
+import { Host, type HostOptions, newId } from "../host/host.ts";
 import type { HostOrders } from "../host/main.ts";
-import { bundledFile, type Child, childEnvironment, spawnChild } from "./child.ts";
+import { bundledFile } from "./bundled-file.ts";
+import { type Child, childEnvironment, spawnChild } from "./child.ts";
 import FLAG_SETS from "./host-flags.json" with { type: "json" };
 
 export interface LaunchedHost {
@@ -13,8 +16,8 @@ export interface LaunchedHost {
   kill(): void;
 }
 
-/** Starts a host on this machine for `run`. `crowd` is how many there will be in all. */
-export type Launcher = (run: string, name: string, crowd: number) => LaunchedHost;
+/** Starts a host on this computer for `run`. `shape` says how many there will be in all. */
+export type Launcher = (run: string, name: string, shape: Shape) => LaunchedHost;
 
 // Up to this many hosts, speed matters more than each one's memory.
 const ROOMY_HOSTS = 16;
@@ -30,20 +33,35 @@ export function spawnHost(orders: HostOrders, crowd: number, env: NodeJS.Process
 
 export function processLauncher(address: NatsAddress, mayUseTls: boolean): Launcher {
   const env = childEnvironment(mayUseTls);
-  return (run, name, crowd) => {
+  return (run, name, { hosts }) => {
     const orders: HostOrders = { address, id: newId(), name, run };
-    const child = spawnHost(orders, crowd, env);
+    const child = spawnHost(orders, hosts, env);
     return { id: orders.id, pid: child.process.pid, ended: child.ended, kill: () => child.process.kill("SIGKILL") };
   };
 }
 
+function startInThisThread(broker: MemoryBroker, options: HostOptions): LaunchedHost {
+  const host = new Host(broker.connect(), options);
+  let kill = (): void => {};
+  const ended = new Promise<string>((resolve) => {
+    kill = () => resolve(host.close().then(() => "was stopped"));
+  });
+  return { id: host.id, pid: undefined, ended, kill };
+}
+
+function startInNewThread(broker: MemoryBroker, options: HostOptions): LaunchedHost {
+  const id = newId();
+  const worker = new Worker(bundledFile("host-thread.cjs"), { workerData: { ...options, id }, execArgv: [] });
+  const cutOff = servePort(broker, worker);
+  let how = "was stopped";
+  worker.on("error", (error) => {
+    how = `failed (${messageOf(error)})`;
+  });
+  const ended = new Promise<string>((resolve) => worker.on("exit", () => resolve(how))).finally(cutOff);
+  return { id, pid: undefined, ended, kill: () => void worker.terminate() };
+}
+
+/** The hosts of a lone replica share the coordinator's thread. Those of several have a thread each. */
 export function memoryLauncher(broker: MemoryBroker): Launcher {
-  return (run, name) => {
-    const host = new Host(broker.connect(), { name, run });
-    let kill = (): void => {};
-    const ended = new Promise<string>((resolve) => {
-      kill = () => resolve(host.close().then(() => "was stopped"));
-    });
-    return { id: host.id, pid: undefined, ended, kill };
-  };
+  return (run, name, { replicas }) => (replicas > 1 ? startInNewThread : startInThisThread)(broker, { name, run });
 }

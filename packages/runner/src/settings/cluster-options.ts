@@ -1,4 +1,4 @@
-import { KERNEL_CHOICES } from "@systole/cluster";
+import { KERNEL_CHOICES, MAX_REPLICAS } from "@systole/cluster";
 import { parseNatsUrls, TRANSPORTS } from "@systole/fabric";
 import {
   type Cell,
@@ -55,6 +55,13 @@ export const CLUSTER_OPTIONS = {
     field: { label: "Hosts", section: "Cluster", suggestions: ["auto", "per-block"] },
     column: { heading: "hosts_asked" },
   }),
+  replicas: withDefault(whole(1, MAX_REPLICAS, ["auto"]), "auto", {
+    group: "Cluster",
+    value: "n",
+    help: "groups of hosts that each play the whole machine on batches of their own, or auto",
+    field: { label: "Replicas", section: "Cluster", suggestions: ["auto"] },
+    column: { heading: "replicas_asked" },
+  }),
   transport: oneOf(TRANSPORTS, {
     group: "Cluster",
     help: TRANSPORTS.join(", "),
@@ -70,7 +77,7 @@ export const CLUSTER_OPTIONS = {
   batches: withDefault(whole(1, 16, ["auto"]), "auto", {
     group: "Cluster",
     value: "n",
-    help: "batches of lanes in flight, or auto",
+    help: "batches of lanes in flight in each replica, or auto",
     axis: { title: "batches", label: "batches in flight" },
   }),
   kernel: oneOf(KERNEL_CHOICES, {

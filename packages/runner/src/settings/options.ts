@@ -28,14 +28,14 @@ export function natsAddress(settings: Settings): NatsAddress | undefined {
 }
 
 export function clusterOptions(settings: Settings): OpenOptions {
-  const { hosts, transport, kernel, attach, checkpointSteps, maxRecoveries } = settings;
+  const { hosts, replicas, transport, kernel, attach, checkpointSteps, maxRecoveries } = settings;
   const faults = {
     lossRate: settings.frameLoss ?? 0,
     delayMs: wallMs(settings.linkDelay) ?? 0,
     seed: settings.faultSeed ?? "1",
   };
   return {
-    ...{ hosts, transport, kernel, attach, checkpointSteps, maxRecoveries },
+    ...{ hosts, replicas, transport, kernel, attach, checkpointSteps, maxRecoveries },
     nats: natsAddress(settings),
     monitorUrl: settings.natsMonitor,
     hostTimeoutMs: wallMs(settings.hostTimeout),

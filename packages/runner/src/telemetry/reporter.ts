@@ -90,12 +90,17 @@ export class Reporter {
       this.sendScene();
     }
     if (sampledStep(batch) >= 0) scene.latest = { batch, caseId: cases[0].id };
-    const onPlaced = (hosts: readonly string[]): void => {
-      if (scene.placement?.every((host, block) => host === hosts[block])) return;
+    return { observers: this.sampler(scene, false), onPlaced: this.followPlacement(scene.machine) };
+  }
+
+  /** The callback by which a batch of this machine tells where its blocks are. */
+  followPlacement(machine: Machine): (hosts: readonly string[]) => void {
+    const { scene } = this;
+    return (hosts) => {
+      if (scene?.machine !== machine || scene.placement?.every((host, block) => host === hosts[block])) return;
       scene.placement = hosts;
       if (scene === this.scene) this.send({ type: "placement", hosts });
     };
-    return { observers: this.sampler(scene, false), onPlaced };
   }
 
   /** Resolves once the reporter has nothing running on the hosts, and will start nothing more. */
@@ -208,7 +213,7 @@ export class Reporter {
     const announced = typeof this.workload.count === "number" ? this.workload.count : null;
     const now = this.cluster.statistics();
     const since = (before: ClusterStatistics): ReturnType<typeof analyseWall> =>
-      analyseWall(before, now, 1000 * runSeconds, this.settings.transport === "memory");
+      analyseWall(before, now, 1000 * runSeconds, this.settings.transport === "memory" && this.cluster.replicas === 1);
     const recentHopUs = since(this.previous ?? baseline).wall.hopLatencyUs;
     this.previous = now;
     const causes = recoveryCauses(baseline, now);

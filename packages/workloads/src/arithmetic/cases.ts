@@ -1,4 +1,5 @@
 import { bitLength, InputError, Random } from "@systole/rns";
+import { independentSeeder, type Seeder, seededFrom } from "../seeder.ts";
 import { checkModulus, seededModulus } from "../seeding.ts";
 import type { Seeding, WorkloadCase } from "../workload.ts";
 
@@ -35,16 +36,20 @@ export interface ArithmeticSeeding extends Seeding {
   readonly exponent?: bigint | undefined;
 }
 
-/** Seeded operations on one modulus. */
-export function* seededArithmetic(op: ArithmeticCase["op"], request: ArithmeticSeeding): Generator<ArithmeticCase> {
-  const random = new Random(request.seed);
-  const m = seededModulus(random, request);
-  for (let i = 1; i <= request.count; i++) {
+export function arithmeticSeeder(op: ArithmeticCase["op"], request: ArithmeticSeeding): Seeder<ArithmeticCase> {
+  const first = new Random(request.seed);
+  const m = seededModulus(first, request);
+  return independentSeeder(m, first, (random, id) => {
     const a = random.below(m);
     const b =
       op === "mul" ? random.below(m) : (request.exponent ?? random.fullBits(request.exponentBits ?? request.bits));
-    yield { op, id: String(i), a, b, m };
-  }
+    return { op, id, a, b, m };
+  });
+}
+
+/** Seeded operations on one modulus. */
+export function seededArithmetic(op: ArithmeticCase["op"], request: ArithmeticSeeding): Generator<ArithmeticCase> {
+  return seededFrom(arithmeticSeeder(op, request), request.count);
 }
 
 /** Stands for exponentiation where a machine is needed before any case is known. Every machine takes it. */

@@ -1,8 +1,8 @@
 import { oneOf, optional, parseInteger, whole } from "@systole/options";
 import { bitLength, hex, InputError, mod } from "@systole/rns";
 import { MODULUS_OPTION } from "../seeding.ts";
-import type { Workload, WorkloadCommand } from "../workload.ts";
-import { type ArithmeticCase, checkCase, MAX_OPERAND_BITS, seededArithmetic } from "./cases.ts";
+import type { Portable, Workload, WorkloadCommand } from "../workload.ts";
+import { type ArithmeticCase, arithmeticSeeder, checkCase, MAX_OPERAND_BITS } from "./cases.ts";
 import { powerJob, productJob, SCHEDULES } from "./job.ts";
 import { referenceValue } from "./reference.ts";
 
@@ -48,6 +48,11 @@ function operands(first: string, second: string): NonNullable<Workload<Arithmeti
   };
 }
 
+const portable = (op: ArithmeticCase["op"]): Portable<ArithmeticCase, readonly bigint[]> => ({
+  pack: ({ a, b, m }) => [a, b, m],
+  unpack: ([a, b, m]) => ({ op, id: "", a, b, m }),
+});
+
 const reduced = (cases: readonly ArithmeticCase[], field: "a" | "b"): bigint[] =>
   cases.map((item) => mod(item[field], item.m));
 
@@ -65,7 +70,8 @@ export const MUL: Workload<ArithmeticCase, typeof OPTIONS, never> = {
     examples: ["mul 65537 65535 --mod 37627"],
     read: reader("mul", "B"),
   },
-  seeded: (request) => seededArithmetic("mul", request),
+  seeded: (request) => arithmeticSeeder("mul", request),
+  portable: portable("mul"),
   operands: operands("A", "B"),
   recipe: () => ({
     needs: {},
@@ -92,7 +98,8 @@ export const POW: Workload<ArithmeticCase, typeof OPTIONS, never> = {
     examples: ["pow 3 0xffff --mod 1000000007 --schedule window"],
     read: reader("pow", "The exponent E"),
   },
-  seeded: (request) => seededArithmetic("pow", request),
+  seeded: (request) => arithmeticSeeder("pow", request),
+  portable: portable("pow"),
   operands: operands("the base", "the exponent"),
   length: ({ b }) => bitLength(b),
   // A private exponent is a few bits shorter than its modulus.

@@ -1,7 +1,8 @@
 import { bitLength, InputError, mod, Random } from "@systole/rns";
 import { MAX_OPERAND_BITS } from "../arithmetic/cases.ts";
-import type { WorkloadCase } from "../workload.ts";
-import { CURVES, type EllipticCurve } from "./curves.ts";
+import type { Seeder } from "../seeder.ts";
+import type { Portable, WorkloadCase } from "../workload.ts";
+import { CURVES, type CurveName, type EllipticCurve } from "./curves.ts";
 import type { ByteNotation } from "./encodings.ts";
 import { referenceMultiple } from "./reference.ts";
 
@@ -76,20 +77,40 @@ export function ecmulCase(fields: Fields, name: Namer = (field) => field): Ecmul
   return item;
 }
 
-/** Seeded scalars and points. Each point is a short multiple of the last, which is quicker than a whole one. */
-export function* randomMultiples(
-  curve: EllipticCurve,
-  count: number,
-  seed: string | number,
-  lazy: boolean,
-): Generator<EcmulCase> {
-  const random = new Random(seed);
-  let point: readonly bigint[] = curve.generator;
-  for (let i = 1; i <= count; i++) {
-    point = referenceMultiple(curve, random.fullBits(24), point);
-    const k = curve.form === "weierstrass" ? random.below(curve.n) : random.bits(256);
-    const fields = { id: String(i), curve, k, point, lazy };
-    // A multiple of the generator needs no check, which on a curve with a cofactor would be slow.
-    yield curve.form === "weierstrass" ? { op: "ecmul", m: curve.p, ...fields } : ecmulCase(fields);
-  }
+// The order of Curve25519's base point, from RFC 7748.
+const X25519_ORDER = 2n ** 252n + 0x14def9dea2f79cd65812631a5cf5d3edn;
+const STRIDE_BITS = 24;
+
+/**
+ * Seeded scalars and points. Each point is a short multiple of the last, which is quicker than a whole
+ * one. A bookmark carries the product of those factors.
+ */
+export function multipleSeeder(curve: EllipticCurve, seed: string | number, lazy: boolean): Seeder<EcmulCase> {
+  const order = curve.form === "weierstrass" ? curve.n : X25519_ORDER;
+  const scalar = (random: Random): bigint => (curve.form === "weierstrass" ? random.below(curve.n) : random.bits(256));
+  const scalarWords = Random.wordsTaken(scalar);
+  return {
+    modulus: curve.p,
+    start: { index: 0, random: new Random(seed).state },
+    skip({ index, random: state, carry = 1n }, count) {
+      const random = Random.at(state);
+      for (let i = 0; i < count; i++, random.skip(scalarWords)) carry = (carry * random.fullBits(STRIDE_BITS)) % order;
+      return { index: index + count, random: random.state, carry };
+    },
+    *cases({ index, random: state, carry = 1n }) {
+      const random = Random.at(state);
+      let point = referenceMultiple(curve, carry, curve.generator);
+      for (let id = index + 1; ; id++) {
+        point = referenceMultiple(curve, random.fullBits(STRIDE_BITS), point);
+        const fields = { id: String(id), curve, k: scalar(random), point, lazy };
+        // A multiple of the generator needs no check, which on a curve with a cofactor would be slow.
+        yield curve.form === "weierstrass" ? { op: "ecmul", m: curve.p, ...fields } : ecmulCase(fields);
+      }
+    },
+  };
 }
+
+export const PORTABLE_MULTIPLES: Portable<EcmulCase, readonly [CurveName, bigint, readonly bigint[], boolean]> = {
+  pack: ({ curve, k, point, lazy }) => [curve.name, k, point, lazy],
+  unpack: ([name, k, point, lazy]) => ({ op: "ecmul", id: "", m: CURVES[name].p, curve: CURVES[name], k, point, lazy }),
+};

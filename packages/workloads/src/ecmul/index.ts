@@ -3,7 +3,7 @@ import { compiledRecipe, costFigures, costOf, describeCost, type ProgramCost } f
 import { LAZY_OPTION, Variants } from "../compiler/variants.ts";
 import { BN254_NOTE, curveOption } from "../curve-names.ts";
 import type { Workload } from "../workload.ts";
-import { type EcmulCase, ecmulCase, randomMultiples } from "./cases.ts";
+import { type EcmulCase, ecmulCase, multipleSeeder, PORTABLE_MULTIPLES } from "./cases.ts";
 import { ECMUL_COMMAND } from "./command.ts";
 import { CURVE_NAMES, CURVES, type CurveName, type EllipticCurve } from "./curves.ts";
 import { writeX25519 } from "./encodings.ts";
@@ -39,7 +39,8 @@ export const ECMUL: Workload<EcmulCase, typeof OPTIONS, EcmulRecord> = {
   options: OPTIONS,
   command: ECMUL_COMMAND,
   modulus: ({ curve }) => CURVES[curve].p,
-  seeded: ({ curve, count, seed, lazy }) => randomMultiples(CURVES[curve], count, seed, lazy),
+  seeded: ({ curve, seed, lazy }) => multipleSeeder(CURVES[curve], seed, lazy),
+  portable: PORTABLE_MULTIPLES,
   published: readEcmul,
   fields: ECMUL_FIELDS,
   operands: {

@@ -4,6 +4,7 @@ import { bitLength, hex, InputError, invariant, mod, Random } from "@systole/rns
 import { MAX_OPERAND_BITS } from "../arithmetic/cases.ts";
 import { compiledRecipe, costFigures, costOf, describeCost, type ProgramCost } from "../compiler/recipe.ts";
 import { LAZY_OPTION } from "../compiler/variants.ts";
+import { independentSeeder } from "../seeder.ts";
 import { checkModulus, MODULUS_OPTION, seededModulus } from "../seeding.ts";
 import type { Workload, WorkloadCase, WorkloadCommand } from "../workload.ts";
 import { evaluate, type Formula, integersMod, readFormula } from "./formula.ts";
@@ -92,15 +93,15 @@ export const FORMULA: Workload<FormulaCase, typeof OPTIONS, FormulaRecord> = {
   rank: 4,
   options: OPTIONS,
   command,
-  *seeded(request) {
-    const { formula, lazy, count, seed } = request;
+  seeded(request) {
+    const { formula, lazy, seed } = request;
     invariant(formula, "a required option is there");
-    const random = new Random(seed);
-    const m = seededModulus(random, request);
-    for (let i = 1; i <= count; i++) {
+    const first = new Random(seed);
+    const m = seededModulus(first, request);
+    return independentSeeder(m, first, (random, id): FormulaCase => {
       const inputs = Array.from({ length: formula.inputs }, () => random.below(m));
-      yield { op: "formula", id: String(i), m, compiler: compilerOf(formula), inputs, lazy };
-    }
+      return { op: "formula", id, m, compiler: compilerOf(formula), inputs, lazy };
+    });
   },
   required: ["formula"],
   operands: {

@@ -1,6 +1,7 @@
 import { InputError, Random } from "@systole/rns";
-import type { WorkloadCase } from "../workload.ts";
-import { PAIRING_CURVES, type PairingCurve } from "./curves.ts";
+import type { Seeder } from "../seeder.ts";
+import type { Portable, WorkloadCase } from "../workload.ts";
+import { PAIRING_CURVES, type PairingCurve, type PairingCurveName } from "./curves.ts";
 import type { Affine, PointPair } from "./groups.ts";
 
 /** The product of its pairs' pairings. Only Ethereum's checks have more than one pair. */
@@ -56,12 +57,7 @@ export function pairingCase(
 }
 
 /** Seeded points. Each is the last plus a random stride, which is far quicker than a multiple of its own. */
-export function* randomPairings(
-  curve: PairingCurve,
-  count: number,
-  seed: string | number,
-  lazy: boolean,
-): Generator<PairingCase> {
+export function pairingSeeder(curve: PairingCurve, seed: string | number, lazy: boolean): Seeder<PairingCase> {
   const { plane } = curve;
   const random = new Random(seed);
   const generators = curve.generators();
@@ -69,10 +65,28 @@ export function* randomPairings(
     P: plane.multiplyPoint(generators.P, random.below(curve.r)),
     Q: plane.multiplyPoint(generators.Q, random.below(curve.r)),
   });
-  let pair = draw();
-  const stride = draw();
-  for (let i = 1; i <= count; i++) {
-    yield { op: "pairing", id: String(i), m: curve.p, curve, pairs: [pair], lazy };
-    pair = { P: plane.addPoints(pair.P, stride.P), Q: plane.addPoints(pair.Q, stride.Q) };
-  }
+  const [first, stride] = [draw(), draw()];
+  const add = (a: PointPair, b: PointPair): PointPair => ({
+    P: plane.addPoints(a.P, b.P),
+    Q: plane.addPoints(a.Q, b.Q),
+  });
+  return {
+    modulus: curve.p,
+    start: { index: 0, random: random.state },
+    skip: (from, count) => ({ ...from, index: from.index + count }),
+    *cases({ index }) {
+      const times = BigInt(index);
+      let pair = add(first, { P: plane.multiplyPoint(stride.P, times), Q: plane.multiplyPoint(stride.Q, times) });
+      for (let id = index + 1; ; id++, pair = add(pair, stride))
+        yield { op: "pairing", id: String(id), m: curve.p, curve, pairs: [pair], lazy };
+    },
+  };
 }
+
+export const PORTABLE_PAIRINGS: Portable<PairingCase, readonly [PairingCurveName, readonly PointPair[], boolean]> = {
+  pack: ({ curve, pairs, lazy }) => [curve.name, pairs, lazy],
+  unpack([name, pairs, lazy]) {
+    const curve = PAIRING_CURVES[name];
+    return { op: "pairing", id: "", m: curve.p, curve, pairs, lazy };
+  },
+};

@@ -2,7 +2,7 @@ import { compiledRecipe, costFigures, costOf, describeCost, type ProgramCost } f
 import { LAZY_OPTION, Variants } from "../compiler/variants.ts";
 import { BN254_NOTE, curveOption } from "../curve-names.ts";
 import type { Workload, WorkloadCommand } from "../workload.ts";
-import { COEFFICIENT_NAMES, type PairingCase, pairingCase, randomPairings } from "./cases.ts";
+import { COEFFICIENT_NAMES, type PairingCase, PORTABLE_PAIRINGS, pairingCase, pairingSeeder } from "./cases.ts";
 import { PAIRING_CURVE_NAMES, PAIRING_CURVES, type PairingCurve, type PairingCurveName } from "./curves.ts";
 import { readEthereumCheck } from "./ethereum.ts";
 import { pairingInputs, tracePairing } from "./formula.ts";
@@ -57,7 +57,8 @@ export const PAIRING: Workload<PairingCase, typeof OPTIONS, PairingRecord> = {
   options: OPTIONS,
   command,
   modulus: ({ curve }) => PAIRING_CURVES[curve].p,
-  seeded: ({ curve, count, seed, lazy }) => randomPairings(PAIRING_CURVES[curve], count, seed, lazy),
+  seeded: ({ curve, seed, lazy }) => pairingSeeder(PAIRING_CURVES[curve], seed, lazy),
+  portable: PORTABLE_PAIRINGS,
   published: readEthereumCheck,
   kind: ({ curve, pairs, lazy }) => `${curve.name} ${pairs.length} ${lazy}`,
   recipe({ curve, pairs: { length }, lazy }, { proves }) {
