@@ -143,3 +143,16 @@ test("a busy module, and what it started, end when Systole is killed", async () 
   const isRunning = (pid) => existsSync(`/proc/${pid}`) && !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, "utf8"));
   await expect(vi.waitUntil(() => !pids.some(isRunning), 20_000)).resolves.toBe(true);
 });
+
+test("a branch that only the given inputs take is refused, and --formula implies --op formula", async () => {
+  const cwd = scratch();
+  write(cwd, "f.mjs", "export const inputs = 1; export default (f, [a]) => [a === 4711n ? a : f.square(a)];");
+  expect(await systole("formula f.mjs 4711 --mod 1000003", { cwd })).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/f\.mjs branches on its values: on 4711 mod 1000003/),
+  });
+  const flags = "--formula f.mjs --bits 64 --count 1 --transport memory";
+  for (const command of ["stress", "compare", "sweep"])
+    expect([await record(`${command} ${flags}`, { cwd })].flat()[0].workload.op).toBe("formula");
+  expect(estimate({ bits: 64, formula: join(cwd, "f.mjs") }).formula.multiplications).toBe(1);
+});

@@ -11,7 +11,7 @@ import { printable, quote } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 import { OPTIONS, readSettings, SETTINGS, type Settings } from "@systole/runner";
 import type { GridSource } from "@systole/study/sweep";
-import { readStress, STRESS_OPTIONS, type Stress } from "@systole/workloads";
+import { opOf, readStress, STRESS_OPTIONS, type Stress } from "@systole/workloads";
 import type { Command, Option } from "commander";
 
 /** A command's flags by camelCase name, with its --config underneath them. Values are not checked yet. */
@@ -126,6 +126,9 @@ export async function readFlags(command: Command): Promise<Flags> {
       : flagOf(name);
   // What Commander fills in for a --no- flag must not go over a record's own value.
   for (const name of listed ? Object.keys(values) : []) if (!onCommandLine(name)) delete values[name];
+  // Commands that list or compare operations read `op` before the rest of the work.
+  const op = findOption(command.options, "op") && opOf(values);
+  if (op !== undefined) values.op = op;
   return { values, listed, modules, nameOf };
 }
 

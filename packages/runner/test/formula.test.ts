@@ -179,11 +179,11 @@ const powers = {
   ],
 };
 
-test.each([{ mod: "0x65" }, { mod: "0x2" }, { mod: "2^64-59", bits: 64 }])(
+test.each([{ mod: "0x65" }, { mod: "0x2" }, { bits: 64 }])(
   "squares, powers and inverses are right for %j",
   async (work) => {
     const formula = traceFormula(powers, "f.mjs");
-    const cases = [...stressCases(readStress({ op: "formula", formula, count: 6, ...work }, { bits: work.bits }))];
+    const cases = [...stressCases(readStress({ formula, count: 6, ...work }, { bits: work.bits }))];
     const { results, wrong } = await runCases({ arch: work.bits ? "bajard" : "sor" }, cases);
     for (const [i, { m, inputs }] of cases.entries()) {
       const [[a], [square, power, one, inverseSquare, inverse, ofZero]] = [inputs, results[i].value];

@@ -74,13 +74,22 @@ export function takes(workload: Workload, name: string): boolean {
   return !Object.hasOwn(WORKLOAD_OPTIONS, name) || Object.hasOwn(workload.options, name);
 }
 
+/** The `op` that raw values give, or else the one whose required options they give, as --formula does. */
+export function opOf(raw: Readonly<Record<string, unknown>>): unknown {
+  return raw.op ?? WORKLOADS.find(({ required }) => required?.every((name) => raw[name] != null))?.name;
+}
+
 /** Checks raw values by camelCase name. The settings may give the size. */
 export function readStress(
   raw: Readonly<Record<string, unknown>>,
   settings: Pick<MachineSettings, "bits" | "preset">,
   nameOf: (name: string) => string = flagOf,
 ): Stress {
-  const { op, count, seed, mod } = readOptions({ ...SEEDING_OPTIONS, ...RANDOM_OPTIONS }, raw, nameOf);
+  const { op, count, seed, mod } = readOptions(
+    { ...SEEDING_OPTIONS, ...RANDOM_OPTIONS },
+    { ...raw, op: opOf(raw) },
+    nameOf,
+  );
   const workload = workloadOf(op);
   for (const [name, option] of Object.entries(STRESS_OPTIONS)) {
     if (takes(workload, name) || !isChosen(option, readOptions({ [name]: option }, raw, nameOf)[name])) continue;

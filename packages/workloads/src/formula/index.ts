@@ -9,6 +9,7 @@ import { checkModulus, MODULUS_OPTION, seededModulus } from "../seeding.ts";
 import type { Workload, WorkloadCase, WorkloadCommand } from "../workload.ts";
 import { evaluate, type Formula, integersMod, readFormula } from "./formula.ts";
 import { compilerOf, type FormulaCompiler } from "./lower.ts";
+import { countInverses, primeNear } from "./primes.ts";
 
 export { traceFormula } from "./trace.ts";
 
@@ -34,7 +35,7 @@ const OPTIONS = {
   formula: optional<Formula, string | object>(formula, {
     group: "Workload",
     value: "file",
-    help: "the module of your own formula, for --op formula",
+    help: "the module of your own formula; it implies --op formula",
     module: (module) => readFormula(module.trace(), module.name),
     column: { cell: (value) => value?.name },
   }),
@@ -69,16 +70,17 @@ const command: WorkloadCommand<FormulaCase, typeof COMMAND_OPTIONS> = {
   async read(args, { mod: modulus, lazy, ...stored }, sources) {
     const [path, ...given] = stored.formula && !MODULE_NAME.test(args[0] ?? "") ? [undefined, ...args] : args;
     if (modulus === undefined) throw new InputError("The modulus is missing; give --mod M.");
-    const traced = path === undefined ? stored.formula : readFormula((await sources.module(path)).trace(), path);
-    if (!traced) throw new InputError("The formula is missing; give its module, or a record of it as --config.");
+    const m = BigInt(modulus);
     const texts = given.length > 0 ? given.map(String) : (stored.inputs ?? []);
+    const inputs = texts.map((written, i) => readInput(written, `Input ${i + 1}`));
+    const module = path === undefined ? undefined : await sources.module(path);
+    const traced = module ? readFormula(module.trace({ modulus: m, inputs }), path ?? "") : stored.formula;
+    if (!traced) throw new InputError("The formula is missing; give its module, or a record of it as --config.");
     if (texts.length !== traced.inputs) {
       throw new InputError(
         `${traced.name} takes ${plural(traced.inputs, "input")}, but got ${texts.length}; give a number for each.`,
       );
     }
-    const m = BigInt(modulus);
-    const inputs = texts.map((written, i) => readInput(written, `Input ${i + 1}`));
     return {
       cases: [
         { op: "formula", id: "1", m, compiler: compilerOf(traced), inputs: inputs.map((input) => mod(input, m)), lazy },
@@ -97,7 +99,8 @@ export const FORMULA: Workload<FormulaCase, typeof OPTIONS, FormulaRecord> = {
     const { formula, lazy, seed } = request;
     invariant(formula, "a required option is there");
     const first = new Random(seed);
-    const m = seededModulus(first, request);
+    const drawn = seededModulus(first, request);
+    const m = request.modulus === undefined && countInverses(formula) > 0 ? primeNear(drawn) : drawn;
     return independentSeeder(m, first, (random, id): FormulaCase => {
       const inputs = Array.from({ length: formula.inputs }, () => random.below(m));
       return { op: "formula", id, m, compiler: compilerOf(formula), inputs, lazy };
