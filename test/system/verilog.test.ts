@@ -39,7 +39,7 @@ const clean = { ok: true, output: expect.not.stringMatching(/%(Warning|Error)/) 
 const failedAt = (link) => ({ ok: false, output: expect.stringContaining(`${link} is `) });
 
 test("at 256 bits, iverilog passes, and fails on a changed word of any table", async () => {
-  const { out, sh, readme, withFlip } = await design(256);
+  const { out, sh, readme, withFlip } = await design(256, "--share-gamma");
   expect(await sh(readme(/^iverilog .*/m))).toEqual(passed);
   const simulate = "vvp -n sor_tb.vvp";
   expect(await withFlip("r2c3.terms.hex", 5, simulate)).toEqual(failedAt("z.r2c3"));
@@ -53,7 +53,7 @@ test("at 256 bits, iverilog passes, and fails on a changed word of any table", a
 });
 
 test("at 1024 bits, verilator -Wall passes, and fails on a changed word", { timeout: 900_000 }, async () => {
-  const { sh, readme, withFlip } = await design(1024);
+  const { sh, readme, withFlip } = await design(1024, "--share-gamma");
   // Any warning of -Wall would stop the build.
   expect(await sh(readme(/^verilator -Wall .*--binary.*/m))).toEqual(passed);
   expect(await withFlip("r10c16.terms.hex", 15, "obj_dir/Vsor_tb")).toEqual(failedAt("z.r10c16"));
@@ -67,13 +67,15 @@ test.each([
   ["moduli far below 2^w", 16, "--width 8 --block-channels 16 --channels 32 --allow-unproven"],
 ])("%s: passes with a γ unit in every block, and is lint-clean", async (_, bits, flags) => {
   const { sh, readme } = await design(bits, `${flags} --count 1`);
-  expect(await sh(readme(/^iverilog .*/m).replace("-Irtl", "-Irtl -Psor_tb.SHARE_GAMMA=0"))).toEqual(passed);
+  expect(await sh(readme(/^iverilog .*/m))).toEqual(passed);
   expect(await sh(readme(/^verilator .*--lint-only.*/m))).toEqual(clean);
 });
 
 test.each([1, 0])("with SHARE_GAMMA=%i, empty ROMs take the modulus through the load chain", async (share) => {
-  const { sh, readme, withFlip } = await design(16, "--width 12 --block-channels 2 --count 1");
-  const command = readme(/^iverilog .*/m).replace("-Irtl", `-Irtl -DSYNTHESIS -Psor_tb.SHARE_GAMMA=${share}`);
+  const flags = `--width 12 --block-channels 2 --count 1 ${share ? "--share-gamma" : ""}`;
+  const { out, sh, readme, withFlip } = await design(16, flags);
+  expect(readFileSync(join(out, "rtl/sor_multiplier.v"), "utf8")).toContain(`SHARE_GAMMA = 1'b${share}`);
+  const command = readme(/^iverilog .*/m).replace("-Irtl", "-Irtl -DSYNTHESIS");
   expect(await sh(command)).toEqual(passed);
   expect(await withFlip("load.hex", 0, "vvp -n sor_tb.vvp")).toEqual(failedAt("result.c2"));
 });

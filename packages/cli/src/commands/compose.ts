@@ -1,4 +1,4 @@
-import { checkFits, composeDown, composeUp, type ProjectOptions, wantedHosts } from "@systole/cluster";
+import { blocksOf, checkFits, composeDown, composeUp, type ProjectOptions, wantedHosts } from "@systole/cluster";
 import { fixedBits, requireProven } from "@systole/machines";
 import { flagOf, shellWord, values } from "@systole/options";
 import { InputError } from "@systole/rns";
@@ -48,7 +48,7 @@ function addUp(program: Command): void {
     if (!settings.allowUnproven) requireProven(machine);
     const shape = { hosts: settings.hosts, transport: "nats", attach: false } as const;
     checkFits(machine, shape);
-    const { blocks } = machine.description;
+    const blocks = blocksOf(machine);
     const hosts = wantedHosts(blocks, shape);
     const options = projectOptions(invocation);
     if (settings.hosts === "auto" && hosts < blocks)

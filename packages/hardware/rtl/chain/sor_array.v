@@ -11,8 +11,8 @@ module sor_array #(
     parameter integer C = `SOR_BLOCK_CHANNELS,
     parameter integer Q = `SOR_ALPHA_BITS,
     parameter [N*W-1:0] MODULI = `SOR_MODULI,
-    // 1: one gamma unit drives a whole row. 0: every block has its own, as in the emulated chip.
-    parameter [0:0] SHARE_GAMMA = 1'b1,
+    // 1: one gamma unit drives a whole row, as with --share-gamma. 0: every block has its own.
+    parameter [0:0] SHARE_GAMMA = 1'b0,
     parameter ROM_DIR = "rtl/rom/"
 ) (
     input  wire load_clk,

@@ -6,7 +6,7 @@
 `include "sor_parameters.vh"
 
 module sor_multiplier #(
-    parameter [0:0] SHARE_GAMMA = 1'b1,
+    parameter [0:0] SHARE_GAMMA = 1'b0,
     parameter ROM_DIR = "rtl/rom/"
 ) (
     input  wire load_clk,

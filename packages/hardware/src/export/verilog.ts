@@ -1,3 +1,4 @@
+import type { MachineRecord } from "@systole/machines";
 import { chosenRegister, type LoadedMachine, type MachineDescription } from "@systole/model";
 import { InputError, invariant } from "@systole/rns";
 import { observe } from "@systole/runner";
@@ -45,6 +46,11 @@ function parameters({ bits, width, channels, blockChannels, alphaBits, moduli }:
 `;
 }
 
+/** The design has the γ units that the plan priced. */
+function gammaUnits({ sharedGamma }: MachineRecord): Record<string, string> {
+  return { SHARE_GAMMA: sharedGamma ? "1'b1" : "1'b0" };
+}
+
 /** The tables on the chain that loads a k × k array, from its input on. */
 function loadChain(k: number): string[] {
   const places = [...Array(k).keys()];
@@ -60,7 +66,8 @@ function loadChain(k: number): string[] {
 export function* designFiles(loaded: LoadedMachine): Generator<readonly [string, string]> {
   const { description } = loaded.machine;
   requireChain(description);
-  yield* Object.entries(rtlFolders("primitives", "chain"));
+  for (const [path, text] of Object.entries(rtlFolders("primitives", "chain")))
+    yield [path, /sor_(array|multiplier)\.v$/.test(path) ? withParameters(text, gammaUnits(description)) : text];
   yield ["rtl/sor_parameters.vh", parameters(description)];
   const tables = new Map<string, string>();
   for (const { table, path, text } of romFiles(loaded, { offset: description.alphaBits })) {
@@ -122,7 +129,11 @@ export async function writeVerilog(
   for (const path of [OPERANDS, LINKS]) folder.write(path, `${END_MARK} // end mark\n`);
   folder.write(
     "tb/sor_tb.sv",
-    withParameters(rtlFile("chain/tb/sor_tb.sv"), { VECTORS: multiplications, ROM_WORDS: romWords }),
+    withParameters(rtlFile("chain/tb/sor_tb.sv"), {
+      VECTORS: multiplications,
+      ROM_WORDS: romWords,
+      ...gammaUnits(description),
+    }),
   );
   return { results, manifest: { multiplications, cases: describeCases(cases, results) } };
 }

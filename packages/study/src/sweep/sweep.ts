@@ -1,4 +1,4 @@
-import { type Cluster, type OpenOptions, openCluster, wantedHosts } from "@systole/cluster";
+import { blocksOf, type Cluster, type OpenOptions, openCluster, wantedHosts } from "@systole/cluster";
 import type { Outcome, Progress, Tally } from "@systole/runner";
 import {
   publicSettings,
@@ -61,7 +61,7 @@ class KeptCluster {
 async function runPoint(point: SweepPoint, index: number, kept: KeptCluster, options: SweepOptions): Promise<Outcome> {
   const { notify, log, signal } = options;
   const [first] = stressCases(point.stress);
-  const open = (shape: OpenOptions): Promise<Cluster> => kept.open(shape, session.machineFor(first).description.blocks);
+  const open = (shape: OpenOptions): Promise<Cluster> => kept.open(shape, blocksOf(session.machineFor(first)));
   const session: Session = new Session(point.settings, { notify, log, open });
   let closing: Promise<void> | undefined;
   const stop = (): void => {

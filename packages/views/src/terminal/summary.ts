@@ -26,11 +26,12 @@ function hostsOf({ cluster, settings }: RunRecord): string {
 
 function clusterLines(record: RunRecord): string[] {
   const { cluster, machine, settings } = record;
+  const blocks = machine.physicalBlocks ?? machine.blocks;
   const chosenHere = settings.hosts === "auto" && cluster.transport !== "memory" && !settings.attach;
   return [
     `${hostsOf(record)}, ${plural(cluster.lanes, "lane")}${cluster.kernel ? `, ${cluster.kernel} kernel` : ""}`,
-    ...(chosenHere && machine.blocks > AUTO_PER_BLOCK_LIMIT
-      ? [`${count(machine.blocks)} blocks are folded onto one host a core; --hosts per-block gives each a process`]
+    ...(chosenHere && blocks > AUTO_PER_BLOCK_LIMIT
+      ? [`${count(blocks)} blocks are folded onto one host a core; --hosts per-block gives each a process`]
       : []),
   ];
 }

@@ -3,7 +3,7 @@
 `include "sor_parameters.vh"
 
 module sor_tb;
-  parameter [0:0] SHARE_GAMMA = 1'b1;
+  parameter [0:0] SHARE_GAMMA = 1'b0;
 
   localparam integer VECTORS = 1;
   localparam integer W = `SOR_WIDTH, N = `SOR_CHANNELS, C = `SOR_BLOCK_CHANNELS;
