@@ -44,6 +44,7 @@ const bundles = await Promise.all([
       main: "packages/cli/src/main.ts",
       index: "packages/api/src/index.ts",
       algorithms: "packages/api/src/algorithms.ts",
+      heartbeat: "packages/cli/src/terminal/heartbeat.ts",
       "module-relay": "packages/formats/src/modules/relay.ts",
       "module-process": "packages/formats/src/modules/process.ts",
       "module-guard": "packages/formats/src/modules/guard.ts",

@@ -80,6 +80,6 @@ test.each([
 });
 
 test("plan prints the bit-length matrices of yao-254", async () => {
-  const { stdout } = await systole("plan --preset yao-254");
+  const { stdout } = await systole("plan --preset yao-254 --verbose");
   expect(stdout).toMatch(/2\^33 +23 20 21 20 21 20 18 19 .*2\^33 − 1 +24 23 23 20 21 20 20 19 /s);
 });

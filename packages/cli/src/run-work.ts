@@ -1,4 +1,5 @@
 import type { MeteredFile } from "@systole/formats/files";
+import { plural } from "@systole/options/text";
 import type { Outcome, RunOptions, Session, Settings, Task } from "@systole/runner";
 import { describeTally, sections, summarise } from "@systole/views/terminal";
 import { EXIT } from "./exit-status.ts";
@@ -21,19 +22,21 @@ async function runOnSession(invocation: Invocation, session: Session, work: Comm
   });
   const { status } = invocation;
   const { source, total } = work;
-  // Hundreds of hosts take a while to start. A pipe or a keyboard may be what the run waits for instead.
-  const stopTicking = source && source.shareRead === undefined ? undefined : status.tick("Starting the hosts");
+  const isPiped = source !== undefined && source.shareRead === undefined;
+  const awaitCases = (): void => status.showOnce("Waiting for cases");
+  if (isPiped) awaitCases();
+  else status.show("Planning the machine");
   const outcome = await session.run(work.items, {
     workload: work.workload,
     onResult: work.onResult,
     observers: recordings.observers,
     journal,
+    onStart: (hosts) => status.show(hosts ? `Starting ${plural(hosts, "host")}` : "Looking for hosts"),
     onProgress(progress) {
-      stopTicking?.();
-      status.show(describeProgress(progress, total, source?.shareRead));
+      if (isPiped && !progress.allRead && progress.checked === progress.read) awaitCases();
+      else status.show(describeProgress(progress, total, source?.shareRead));
     },
   });
-  stopTicking?.();
   status.clear();
   // A file that cannot be finished must not cost the results too.
   const failure = await finishAll([() => journal?.close(), () => recordings.close(outcome.record)]).catch(

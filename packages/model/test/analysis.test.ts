@@ -178,7 +178,7 @@ describe("links", () => {
     expect(verdict).toMatchObject({ limit: "column links", communication: true, share: near(387 / 652) });
     expect(verdict.limits[0].speedup).toBeCloseTo(652 / (65 + 2 * 175), 9);
     expect(verdict.text).toMatch(
-      /^column links: 59% of the whole operation; with free column links, 1\.6× faster\. With all links free, 3\.3× faster\. With/,
+      /^column links: 59% of the whole operation; with free column links, 1\.6× faster \(another path then takes over\)\. With all links free, 3\.3× faster\. With/,
     );
   });
 

@@ -5,6 +5,8 @@ import type { Stopwatch } from "./stopwatch.ts";
 export interface Progress {
   /** Cases done; those in flight count by the share of their steps. */
   readonly done: number;
+  /** Cases that have finished, and been checked. */
+  readonly checked?: number;
   /** Cases read so far, and whether that is all of them. */
   readonly read: number;
   readonly allRead: boolean;
@@ -18,7 +20,7 @@ type Work = Pick<Job, "lanes" | "multiplications">;
 export class ProgressMeter {
   read = 0;
   allRead = false;
-  /** Of the batches that have finished. */
+  /** Of the batches that are over. One that was stopped counts as far as it came. */
   multiplications = 0;
   latest: Progress | undefined;
   /** The batches in flight by their numbers, each with the share of its steps that are done. */
@@ -45,20 +47,30 @@ export class ProgressMeter {
     this.report();
   }
 
-  /** A batch that failed counts for nothing. */
+  /** The batch was stopped, so its cases will never be done. */
   drop(batch: number): void {
+    const { job, share = 0 } = this.inFlight.get(batch) ?? {};
+    this.multiplications += Math.floor(share * (job?.multiplications ?? 0));
     this.inFlight.delete(batch);
   }
 
   private report(): void {
-    let done = this.tally.checked;
+    const { checked } = this.tally;
+    let done = checked;
     let multiplications = this.multiplications;
     for (const { job, share } of this.inFlight.values()) {
       done += share * job.lanes;
       multiplications += share * job.multiplications;
     }
     const { read, allRead } = this;
-    this.latest = { done: Math.min(done, read), read, allRead, multiplications, runSeconds: this.watch.seconds };
+    this.latest = {
+      done: Math.min(done, read),
+      checked,
+      read,
+      allRead,
+      multiplications,
+      runSeconds: this.watch.seconds,
+    };
     this.listener?.(this.latest);
   }
 }

@@ -1,5 +1,6 @@
-import type { Cluster } from "@systole/cluster";
+import { blocksOf, type Cluster, planShape } from "@systole/cluster";
 import type { Machine } from "@systole/model";
+import { count, plural } from "@systole/options/text";
 import type { Result, Runnable } from "@systole/workloads";
 import type { Items } from "./batching.ts";
 import type { CaseSet } from "./cases/case-set.ts";
@@ -12,6 +13,7 @@ import type { RunRecord, Tally, WorkloadRecord } from "./record.ts";
 import { RecordDraft } from "./record-draft.ts";
 import { Results } from "./results.ts";
 import { type CaseBatch, Scheduler, type Target } from "./scheduler.ts";
+import { clusterOptions } from "./settings/options.ts";
 import { Spread } from "./spread.ts";
 import { BrokerAudience } from "./telemetry/broker-audience.ts";
 import type { Audience } from "./telemetry/messages.ts";
@@ -25,6 +27,8 @@ export interface RunOptions {
   /** Gets every result in input order. After a failure, those that finished. */
   readonly onResult?: ((result: Result) => void | Promise<void>) | undefined;
   readonly onProgress?: ((progress: Progress) => void) | undefined;
+  /** Called as the first hosts are about to start, with their number; without one, if they are to be attached. */
+  readonly onStart?: ((hosts: number | undefined) => void) | undefined;
   /** Called once for each batch, before it starts. */
   readonly observers?: readonly Observer[] | undefined;
   /** Gets the telemetry of a run with a `workload`. Left out, it goes to any dashboard on the `nats` broker. */
@@ -54,6 +58,7 @@ export class Run {
   private readonly verifier: Verifier;
   private reporter: Reporter | undefined;
   private failure: Error | undefined;
+  private isStarted = false;
   private stopReading = (): void => {};
 
   constructor(session: RunContext, options: RunOptions) {
@@ -125,7 +130,22 @@ export class Run {
       inFile ? `The modulus of case ${JSON.stringify(item.id)}` : undefined,
     );
     const batches = this.spread.sideBySide(machine, this.session.workshop.recipeFor(item).footprint(cases));
+    if (!this.isStarted) this.noteStart(machine, batches);
     return this.draft.watches.startup.time(() => this.start(machine, batches));
+  }
+
+  /** Hundreds of hosts take minutes to start, so their number is told first. */
+  private noteStart(machine: Machine, batches: number): void {
+    this.isStarted = true;
+    const { settings, options } = this.session;
+    const blocks = blocksOf(machine);
+    const { hosts, replicas } = planShape(blocks, clusterOptions(settings), batches);
+    this.options.onStart?.(settings.attach ? undefined : hosts);
+    if (typeof settings.hosts !== "number" || hosts === settings.hosts || !this.options.workload) return;
+    const each = replicas > 1 ? ` in each of ${count(replicas)} replicas` : "";
+    options.notify?.(
+      `--hosts ${settings.hosts} becomes ${hosts}: a host needs a block to play, and the machine has ${plural(blocks, "block")}${each}.`,
+    );
   }
 
   private async start(machine: Machine, batches: number): Promise<Target> {

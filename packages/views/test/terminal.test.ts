@@ -1,9 +1,9 @@
-import { readSettings, stressTask, withSession } from "@systole/runner";
+import { estimateRun, Interrupted, readSettings, stressTask, withSession } from "@systole/runner";
 import { readStress } from "@systole/workloads";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { comparisonNotes } from "../src/compare/index.ts";
-import { summarise, wrap } from "../src/terminal/index.ts";
+import { describePlan, summarise, wrap } from "../src/terminal/index.ts";
 
 async function run(raw) {
   const settings = readSettings({ bits: 256, transport: "memory", kernel: "wasm", ...raw });
@@ -40,7 +40,7 @@ describe("the summary", async () => {
 
   test("says a caveat once in a command", () => {
     const style = { columns: 200, verbose: false, said: new Set() };
-    expect(summarise(record, style)).toContain("The delays of kong-virtex5 were measured");
+    expect(summarise(record, style)).toContain("The delays of kong-virtex5 are for 10 × 18-bit blocks.");
     expect(headings(summarise(record, style))).not.toContain("Notes");
   });
 
@@ -48,6 +48,52 @@ describe("the summary", async () => {
     expect(record.wall.verdict).toMatch(/of the host's time; with free coordination, at most/);
     expect((await run({ hosts: 2 })).wall.verdict).toContain("and a core for each host");
   });
+});
+
+function plan(raw, verbose = false) {
+  const settings = readSettings(raw);
+  return describePlan(estimateRun(settings, readStress({ op: "mul" }, settings)), [], { columns: 200, verbose });
+}
+
+test("a plan leads with the time and the verdict, or with what is unsound, and keeps the rest for --verbose", () => {
+  expect(headings(plan({ bits: 256 }))).toEqual(["Chip", "Verdict", "Machine", "Notes"]);
+  expect(headings(plan({ preset: "kong-1024" })).slice(0, 4)).toEqual(["Machine", "Proof", "Remedy", "Chip"]);
+  expect(plan({ preset: "kong-1024" })).not.toMatch(/^(Proof)? +holds/m);
+  for (const detail of ["critical path:", "Moduli", "holds", "ROM "])
+    expect(plan({ bits: 256 }, true)).toContain(detail);
+});
+
+test("a run that is stopped in its first batch gives the work that it did, and no operation's time", async () => {
+  const settings = readSettings({ bits: 256, transport: "memory", kernel: "wasm", replicas: 1 });
+  const { items, workload } = stressTask(readStress({ count: 4, exponentBits: 16_000 }, settings));
+  const stop = new AbortController();
+  let seen = 0;
+  const onProgress = ({ multiplications }) => {
+    seen = multiplications;
+    if (seen > 0) stop.abort(new Interrupted());
+  };
+  const { record } = await withSession(settings, { signal: stop.signal }, (session) =>
+    session.run(items, { workload, onProgress }),
+  );
+  expect([record.checked, record.wall.multiplications]).toEqual([0, Math.floor(seen)]);
+  // Each case squares once for each bit.
+  expect(seen).toBeLessThan(4 * 16_000);
+  const text = summarise(record, { columns: 200, verbose: false });
+  expect(text).toMatch(/^Results +interrupted with 0 of 4 cases finished\nChip/);
+  expect(text).toMatch(/measured: [1-9][\d,]* multiplications/);
+});
+
+test("more hosts than blocks are told as what they become, before they start", async () => {
+  const settings = readSettings({ bits: 128, transport: "memory", kernel: "wasm", hosts: 5000 });
+  const { items, workload } = stressTask(readStress({ op: "mul", count: 1 }, settings));
+  const said = [];
+  const { record } = await withSession(settings, { notify: (text) => said.push(text) }, (session) =>
+    session.run(items, { workload }),
+  );
+  expect([record.cluster.hosts, ...said]).toEqual([
+    9,
+    expect.stringMatching(/^--hosts 5000 becomes 9: .* has 9 blocks/),
+  ]);
 });
 
 test("wrapping keeps a flag with its value, and a number with its unit", () => {

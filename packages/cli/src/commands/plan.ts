@@ -7,14 +7,12 @@ import { EXIT } from "../exit-status.ts";
 import { addCommonFlags, addExamples, addOptions, addSettingFlags } from "../flags.ts";
 import { action } from "../invocation.ts";
 import { printJson } from "../run-work.ts";
-import { columnsOf } from "../terminal/columns.ts";
 
 export function addPlan(program: Command): void {
   const command = program.command("plan").description("size, prove and time a machine without running it");
-  addCommonFlags(addSettingFlags(addOptions(command, STRESS_OPTIONS), MACHINE_GROUPS)).option(
-    "--json",
-    "print the machine and the chip as in a run record",
-  );
+  addCommonFlags(addSettingFlags(addOptions(command, STRESS_OPTIONS), MACHINE_GROUPS))
+    .option("--verbose", "add the critical path, links, moduli, proof and ROM")
+    .option("--json", "print the machine and the chip as in a run record");
   addExamples(
     command,
     "plan --bits 2048 --width 24",
@@ -29,7 +27,7 @@ export function addPlan(program: Command): void {
     const plan = estimateRun(settings, stress);
     const chosen = chosenSettings({ settings, workload: recordedStress(stress) });
     if (invocation.has("json")) printJson(plan);
-    else process.stdout.write(describePlan(plan, chosen, columnsOf(process.stdout)));
+    else process.stdout.write(describePlan(plan, chosen, invocation.styleFor(process.stdout)));
     return EXIT.ok;
   });
 }

@@ -1,4 +1,4 @@
-import { count, wallTime } from "@systole/options/text";
+import { count, percent, wallTime } from "@systole/options/text";
 import type { Pulse } from "@systole/runner";
 import type { VNode } from "preact";
 import { useErrorBoundary, useRef } from "preact/hooks";
@@ -24,12 +24,15 @@ function progressText(run: RunSummary, pulse: Pulse | undefined): string {
   if (!pulse) return isLive(run) ? "Starting the hosts…" : "";
   const { done, total, checked, wrong, runSeconds } = pulse;
   const right = `${count(checked - wrong)} of ${count(checked)} right`;
-  if (!isLive(run)) return total && total > checked ? `${right}; ${count(total - checked)} not finished` : right;
+  if (!isLive(run) && (!total || total <= checked)) return checked > 0 ? right : "no case finished";
+  // The cases of a batch finish together, so the share of the work runs ahead of their count.
+  const finished = `${count(checked)}${total ? ` of ${count(total)}` : ""} finished${checked > 0 ? `; ${right}` : ""}`;
+  if (!total) return finished;
+  const share = `${percent(done / total)} of the work`;
+  if (!isLive(run)) return `stopped at ${share}; ${finished}`;
   const left =
-    total && done > 0 && runSeconds > 1
-      ? `, about ${wallTime(Math.ceil((runSeconds * (total - done)) / done))} left`
-      : "";
-  return `${count(Math.floor(done))}${total ? ` of ${count(total)}` : ""} done${left}${checked > 0 ? `; ${right}` : ""}`;
+    done > 0 && runSeconds > 1 ? `, about ${wallTime(Math.ceil((runSeconds * (total - done)) / done))} left` : "";
+  return `${share}${left}; ${finished}`;
 }
 
 function Failures({ pulse: { failures, wrong } }: { pulse: Pulse }): VNode {

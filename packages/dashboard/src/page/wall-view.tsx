@@ -25,7 +25,7 @@ export function WallFigures({ run, live }: { run: RunSummary; live: Live | undef
   const latency = pulse?.wall.hopLatencyUs;
   const rate = pulse && (recent.length > 0 ? recentRate : pulse.multiplications / pulse.runSeconds);
   const figures: ShownFigure[] = [
-    ["Multiplications/s", rate === undefined ? "–" : perSecond(rate)],
+    ["Multiplications/s", rate === undefined || !pulse?.multiplications ? "–" : perSecond(rate)],
     ["Run time", pulse ? wallTime(pulse.runSeconds) : "–"],
     ...(latency ? [["Median hop", hop(latency.p50), "host to host"] as const] : []),
     ...(pulse?.recoveries ? [["Recoveries", count(pulse.recoveries)] as const] : []),

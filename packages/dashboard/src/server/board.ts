@@ -20,7 +20,8 @@ function finalPulse(record: RunRecord, last: Pulse | undefined): Pulse {
   const { hosts, hopLatencyUs, broker, verdict, multiplications, runSeconds } = wall;
   return {
     ...{ checked, wrong, failures, multiplications, runSeconds, traffic },
-    done: checked,
+    // The cases that a stop cut short still count as work.
+    done: Math.max(checked, last?.done ?? 0),
     total: record.status === "complete" ? checked : (last?.total ?? null),
     lanes: cluster.lanes,
     wall: { hosts, hopLatencyUs, broker, verdict },

@@ -15,10 +15,7 @@ export function sorNotes(
   const shape = timing?.measuredOn;
   const { feedbackLink } = options;
   if (timing && shape && (shape.width !== design.width || shape.blockChannels !== blockChannels)) {
-    found.push(
-      `The delays of ${timing.name} were measured on a block of ${shape.blockChannels} × ${shape.width}-bit channels, ` +
-        `not ${blockChannels} × ${design.width}-bit; --timing sets your own.`,
-    );
+    found.push(`The delays of ${timing.name} are for ${shape.blockChannels} × ${shape.width}-bit blocks.`);
   }
   if ((options.ways ?? 1) > 1) {
     found.push("Right-to-left squares and multiplies side by side on two arrays, so it takes twice the hardware.");

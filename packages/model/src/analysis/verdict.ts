@@ -25,6 +25,9 @@ const NOTABLE = 1.005;
 /** Nor is freeing all links, unless it gains this much over the best group. */
 const WORTH_MORE = 1.05;
 
+/** A part may save this much less of the time than its share before that needs explaining. */
+const HIDDEN_SHARE = 0.03;
+
 const times = (factor: number): string => `${factor.toFixed(factor < 1.095 ? 2 : 1)}×`;
 
 function compared(factor: number, more: string, less: string): string {
@@ -83,7 +86,9 @@ export function chipVerdict(machine: Machine, table: Timetable, work: Judged): C
     const lead = `${nameOf(parts)}: ${Math.round(100 * shareOf(parts))}% of ${work.name}`;
     if (left === 0) return `${lead}; nothing else takes time`;
     const gain = `${times(1 / left)} faster`;
-    if (parts.length === 1) return `${lead}; with ${onWires(removal) ? "free" : "instant"} ${nameOf(parts)}, ${gain}`;
+    const why = shareOf(parts) - (1 - left) > HIDDEN_SHARE ? " (another path then takes over)" : "";
+    if (parts.length === 1)
+      return `${lead}; with ${onWires(removal) ? "free" : "instant"} ${nameOf(parts)}, ${gain}${why}`;
     const alone = ranked.find((other) => other.parts.length === 1 && parts.includes(other.parts[0]))?.left ?? 1;
     const these = parts.length === 2 ? "both" : "all of them";
     return `${lead}; with ${these} ${onWires(removal) ? "free" : "taking no time"}, ${gain}, but at most ${times(1 / alone)} with one`;

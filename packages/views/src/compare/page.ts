@@ -33,10 +33,16 @@ function barChart(comparison: Comparison, { label, text, charted }: ComparedFigu
 }
 
 function figuresView(comparison: Comparison, figures: readonly ComparedFigure[], key?: Content): Markup {
-  const { designs } = comparison;
+  const designs = comparison.designs.filter((design) => figures.some(({ text }) => text(design) !== ""));
   const columns = [{ heading: "", text: true }, ...designs.map(({ name }) => ({ heading: name }))];
-  const rows = figures.map(({ label, text }) => [label, ...designs.map(text)]);
-  return html`${table(columns, rows)}${key}${chartGrid(figures.map((figure) => barChart(comparison, figure)))}`;
+  const rows = figures
+    .filter(({ text }) => designs.some(text))
+    .map(({ label, text }) => [label, ...designs.map((design) => text(design) || "–")]);
+  const absent = comparison.designs.filter((design) => !designs.includes(design)).map(({ name }) => name);
+  const left =
+    absent.length > 0 &&
+    html`<p class="muted">There are no such figures for ${absent.join(", ")}${comparison.settings.tech ? "" : " without --tech"}.</p>`;
+  return html`${table(columns, rows)}${left}${key}${chartGrid(figures.map((figure) => barChart(comparison, figure)))}`;
 }
 
 export function comparisonPage(comparison: Comparison): string {
@@ -48,7 +54,7 @@ export function comparisonPage(comparison: Comparison): string {
   ];
   return page(
     `RNS multipliers at ${bits} bits`,
-    html`<p class="muted">The same ${plural(Number(workload.count), workload.op === "mul" ? "product" : `${workload.op} case`)} on every design, from seed ${String(workload.seed)}. A figure that does not apply is blank.</p>
+    html`<p class="muted">The same ${plural(Number(workload.count), workload.op === "mul" ? "product" : `${workload.op} case`)} on every design, from seed ${String(workload.seed)}. A dash marks a figure that does not apply.</p>
 ${settingsLine("Compared with", sharedFlags([comparison]))}
 ${flawed.length > 0 && html`<p class="bad">Wrong results or no run: ${flawed.join(", ")}.</p>`}
 ${clockSection("chip", figuresView(comparison, timeFigures(comparison), key))}

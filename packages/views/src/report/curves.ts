@@ -1,3 +1,4 @@
+import { ARCH_NAMES } from "@systole/machines";
 import { area, chipTime } from "@systole/options/text";
 import { cellOf, OPTIONS } from "@systole/runner";
 import { type Axis, compact, lineChart, type Series } from "../charts/line-chart.ts";
@@ -66,7 +67,11 @@ function bearingOn(y: Quantity, runs: readonly Plotted[], factors: readonly Fact
 
 function lookOf(label: string, looks: Looks): number | undefined {
   // A lone line has no label, and needs none.
-  if (label && !looks.has(label)) looks.set(label, looks.size);
+  if (!label) return undefined;
+  // A machine has the same colour on every page.
+  if (ARCH_NAMES.some((name) => name === label) && looks.size === 0)
+    for (const name of ARCH_NAMES) looks.set(name, looks.size);
+  if (!looks.has(label)) looks.set(label, looks.size);
   return looks.get(label);
 }
 

@@ -31,7 +31,7 @@ function clusterLines(record: RunRecord): string[] {
   return [
     `${hostsOf(record)}, ${plural(cluster.lanes, "lane")}${cluster.kernel ? `, ${cluster.kernel} kernel` : ""}`,
     ...(chosenHere && blocks > AUTO_PER_BLOCK_LIMIT
-      ? [`${count(blocks)} blocks are folded onto one host a core; --hosts per-block gives each a process`]
+      ? [`${count(blocks)} blocks share one host a core; --hosts per-block gives each a process`]
       : []),
   ];
 }
@@ -71,7 +71,18 @@ function costLines({ chip }: RunRecord): string[] {
   return [`a multiplication takes ${count(chip.channelMultiplications)} channel multiplications`];
 }
 
-function rateLine({ wall }: RunRecord): string {
+/** A run that was stopped says so first, and how much of its work is missing. */
+function resultLines(record: RunRecord): string[] {
+  const { status, checked, workload } = record;
+  if (status === "complete") return describeTally(record);
+  const total = typeof workload.count === "number" ? ` of ${count(workload.count)}` : "";
+  const stopped = `${status} with ${count(checked)}${total} ${checked === 1 && !total ? "case" : "cases"} finished`;
+  return [stopped, ...(checked > 0 ? describeTally(record) : [])];
+}
+
+function rateLine({ wall, status }: RunRecord): string {
+  if (wall.multiplications === 0 && status !== "complete")
+    return `stopped after ${wallTime(wall.runSeconds)}, before the hosts had reported any work`;
   return `measured: ${plural(wall.multiplications, "multiplication")} in ${wallTime(wall.runSeconds)}, ${perSecond(wall.multiplicationsPerSecond)}/s`;
 }
 
@@ -119,7 +130,7 @@ function sectionsOf(record: RunRecord, verbose: boolean): Section[] {
       ]
     : [["Wall", [`${rateLine(record)}; ${hostsOf(record)}`, ...eventLines(record)]]];
   return [
-    ["Results", describeTally(record)],
+    ["Results", resultLines(record)],
     ["Chip", [...times, ...otherMachineLines(otherMachines)]],
     ["Verdict", verdictLines(chip)],
     ...workloadSections(record),
