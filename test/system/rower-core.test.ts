@@ -38,30 +38,39 @@ test.each(Array.from({ length: SHAPES }, (_, seed) => shapeOf(seed)))(
 
 const SMALL = "--bits 40 --width 16 --rowers 2 --pipeline 4 --op pow --count 2";
 
-test.each(MACHINES)("%s: the testbench fails if a constant's bit or a cycle of the schedule is changed", async (arch) => {
-  const core = await exportedCore(`--arch ${arch} ${SMALL}`);
-  const parameter = (name) => Number(new RegExp(`integer ${name} = (\\d+)`).exec(core.read("rtl/systole_core.v"))[1]);
-  const packet = core.read("tb/constants.hex").trim().split("\n");
-  const withWord = async (at, change) => {
-    core.write("tb/constants.hex", `${packet.with(at, change(BigInt(`0x${packet.at(at)}`)).toString(16)).join("\n")}\n`);
-    return (await core.simulate()).passed;
-  };
-  // The last Rower's μ for its first channel comes five words before the program, and a turn's cycles are its low bits.
-  const program = -parameter("TURNS") - parameter("STEPS");
-  expect(await withWord(program, (word) => word)).toBe(true);
-  expect(await withWord(program - 5, (word) => word ^ 2n)).toBe(false);
-  expect(await withWord(program + 8, (word) => word + 1n)).toBe(false);
-});
+test.each(MACHINES)(
+  "%s: the testbench fails if a constant's bit or a cycle of the schedule is changed",
+  async (arch) => {
+    const core = await exportedCore(`--arch ${arch} ${SMALL}`);
+    const parameter = (name) => Number(new RegExp(`integer ${name} = (\\d+)`).exec(core.read("rtl/systole_core.v"))[1]);
+    const packet = core.read("tb/constants.hex").trim().split("\n");
+    const withWord = async (at, change) => {
+      core.write(
+        "tb/constants.hex",
+        `${packet.with(at, change(BigInt(`0x${packet.at(at)}`)).toString(16)).join("\n")}\n`,
+      );
+      return (await core.simulate()).passed;
+    };
+    // The last Rower's μ for its first channel comes five words before the program, and a turn's cycles are its low bits.
+    const program = -parameter("TURNS") - parameter("STEPS");
+    expect(await withWord(program, (word) => word)).toBe(true);
+    expect(await withWord(program - 5, (word) => word ^ 2n)).toBe(false);
+    expect(await withWord(program + 8, (word) => word + 1n)).toBe(false);
+  },
+);
 
-test.each(["left-to-right", "right-to-left", "window"])("an exponent of 0 gives 1 on the core, %s", async (schedule) => {
-  const core = await exportedCore(`--arch cox-rower ${SMALL} --schedule ${schedule} --exponent-bits 1 --count 1`);
-  // The library sends 1^1 in its place, so the packet is changed by hand. Three digits of the base come first.
-  const base = core.read("tb/operands.hex").split("\n").slice(0, 3);
-  core.write("tb/operands.hex", `${base.join("\n")}\n0\n`);
-  const { passed, output } = await core.simulate("icarus", "+record=one.hex");
-  expect(passed, output).toBe(true);
-  expect(core.read("one.hex").trim().split("\n").map(Number)).toEqual([1, 0, 0]);
-});
+test.each(["left-to-right", "right-to-left", "window"])(
+  "an exponent of 0 gives 1 on the core, %s",
+  async (schedule) => {
+    const core = await exportedCore(`--arch cox-rower ${SMALL} --schedule ${schedule} --exponent-bits 1 --count 1`);
+    // The library sends 1^1 in its place, so the packet is changed by hand. Three digits of the base come first.
+    const base = core.read("tb/operands.hex").split("\n").slice(0, 3);
+    core.write("tb/operands.hex", `${base.join("\n")}\n0\n`);
+    const { passed, output } = await core.simulate("icarus", "+record=one.hex");
+    expect(passed, output).toBe(true);
+    expect(core.read("one.hex").trim().split("\n").map(Number)).toEqual([1, 0, 0]);
+  },
+);
 
 test("close bases are refused by name", async () => {
   const { status, stderr } = await systole("export verilog --preset yao-254 --pipeline 6 --out unused".split(" "));

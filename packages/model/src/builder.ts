@@ -10,7 +10,7 @@ import {
   type Stage,
   type Wire,
 } from "./netlist.ts";
-import { rankRuns } from "./runs.ts";
+import { rankRuns, type Unranked } from "./runs.ts";
 
 export interface LinkCost {
   readonly latencyPs: number;
@@ -39,7 +39,7 @@ export interface WireSpec {
   readonly wordWide?: boolean;
 }
 
-export type StageSpec = Pick<Stage, "operation" | "label"> & Partial<Omit<Stage, "run">>;
+export type StageSpec = Pick<Stage, "operation" | "label"> & Partial<Omit<Stage, "run">> & Pick<Unranked, "apart">;
 
 interface Draft {
   readonly name: string;

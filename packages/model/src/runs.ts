@@ -1,7 +1,10 @@
 import { invariant } from "@systole/rns";
 import { type Link, type Stage, staysIn } from "./netlist.ts";
 
-type Unranked = Pick<Stage, "inputs" | "outputs" | "phase">;
+export interface Unranked extends Pick<Stage, "inputs" | "outputs" | "phase"> {
+  /** It starts a run, so a unit takes every waiting value through the stage before it first. */
+  readonly apart?: boolean;
+}
 
 /** Cuts one phase's stages into runs, in an order in which each comes after all that it reads. */
 class RunFinder {
@@ -67,7 +70,8 @@ class RunFinder {
   private take(id: number, until: number): void {
     const ranks = this.ranks[id];
     if (ranks.length === until) return;
-    while (ranks.length < until) {
+    for (const first = ranks.length; ranks.length < until; ) {
+      if (ranks.length > first && this.stagesOf[id][ranks.length].apart) this.rank++;
       for (const link of this.stagesOf[id][ranks.length].outputs) {
         for (const reader of this.waiting.get(link) ?? []) this.woken.push(reader);
       }

@@ -22,7 +22,7 @@ test.each([
 });
 
 test("operations in flight fill the drains, until the Rowers issue in every cycle", () => {
-  expect(stepCycles({ arch: "cox-rower", bits: 1024, pipeline: 6 }, 8)).toBe(8 * (2 + 1 + 35 + 34 + 1));
+  expect(stepCycles({ arch: "cox-rower", bits: 1024, pipeline: 6 }, 10)).toBe(10 * (2 + 1 + 35 + 34 + 1));
 });
 
 test("a product adds the conversions worked out on paper", async () => {
@@ -57,7 +57,9 @@ test("in a technology, stages buy a faster clock with area and cycles", () => {
   expect(one.description.pipeline.cyclePs / six.description.pipeline.cyclePs).toBeGreaterThan(2.5);
   expect(six.placed().cost.areaMm2).toBeGreaterThan(one.placed().cost.areaMm2);
   // The bus is within the clock, so the wires add no cycles: n is 9.
-  expect(quickFigures(six.netlist()).stepNs * 1000).toBeCloseTo((7 + 9 + 19 + 10 + 6) * six.description.pipeline.cyclePs);
+  expect(quickFigures(six.netlist()).stepNs * 1000).toBeCloseTo(
+    (7 + 9 + 19 + 10 + 6) * six.description.pipeline.cyclePs,
+  );
 });
 
 test.each(["cox-rower", "bajard"])("a clocked %s is right, and takes the same time on any hosts", async (arch) => {

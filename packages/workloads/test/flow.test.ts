@@ -23,7 +23,17 @@ test.each(SCHEDULES)("%s: one flow plays the steps that the emulation does for e
   const loaded = planMachine({ arch: "sor", bits: 32 }).load(65521n);
   const random = new Random(schedule);
   const flow = flowOf(powerJob([3n], [5n], schedule, loaded));
-  const exponents = [1n, 2n, 3n, 15n, 16n, 17n, 0x1001n, 0x210n, ...[5, 9, 33, 70].map((bits) => random.fullBits(bits))];
+  const exponents = [
+    1n,
+    2n,
+    3n,
+    15n,
+    16n,
+    17n,
+    0x1001n,
+    0x210n,
+    ...[5, 9, 33, 70].map((bits) => random.fullBits(bits)),
+  ];
   for (const exponent of exponents) {
     const { bodies, schedule: steps, control } = powerJob([3n], [exponent], schedule, loaded).program;
     expect(walk(flow, exponent)).toEqual(steps.map((body, step) => chosenBody(bodies[body], control[step])));

@@ -175,9 +175,9 @@ export class MontgomeryLayout {
     const [label, local] = ["channel products", { multiplyPs: instructionPs, addPs: instructionPs }];
     const quotient = { operation: "quotient", label, outputs: [s, ...xi] };
     if (schedule) {
-      // The second stage does the arithmetic of both.
+      // The second stage does the arithmetic of both. Other values' products fill the drain between them.
       this.stage(unit, schedule.product, { operation: "listen", label, local });
-      this.stage(unit, schedule.offer, quotient);
+      this.stage(unit, schedule.offer, { ...quotient, apart: true });
     } else this.stage(unit, bases + 2 * xi.length, { ...quotient, local });
     unit.block.probes.s = s;
     return s;
