@@ -6,6 +6,9 @@
 //   1  its word enters the port, or the port takes its neighbour's; the ports thus reach the bus one after another
 //   2  the registers and the constants are read
 //   3  the first stage of the multiply-accumulate; the last stage ends with the write
+//
+// Kept whole, a Rower is synthesised once and not once for each copy, and keeps its own copy of the controls.
+(* keep_hierarchy = "yes" *)
 module systole_rower #(
     parameter integer W = 34,
     parameter integer MU_BITS = 10,
@@ -50,7 +53,6 @@ module systole_rower #(
 );
   // Each of these steers a whole word, so every Rower keeps a copy near its own gates.
   reg gathering, from_bus, from_register, keeping, carrying;
-  (* keep *)
   always @(posedge clk) begin
     {gathering, from_bus, from_register, keeping, carrying} <= {gather, x_is_bus, y_is_register, keep, carry};
   end
