@@ -1,3 +1,4 @@
+import type { BlockRtl } from "@systole/cluster";
 import { readDocumentSync } from "@systole/formats/documents";
 import { loadModules } from "@systole/formats/modules";
 import { documentPaths, withDocument } from "@systole/formats/option-files";
@@ -15,8 +16,12 @@ export function knownOptions(options: unknown, table: OptionTable, more: readonl
 }
 
 /** As `knownOptions`, for a function that takes `signal` and `onProgress` too. */
-export function controlledOptions(options: unknown, table: OptionTable = OPTIONS): Mapping {
-  const { signal, onProgress, ...values } = knownOptions(options, table, ["signal", "onProgress"]);
+export function controlledOptions(
+  options: unknown,
+  table: OptionTable = OPTIONS,
+  more: readonly string[] = [],
+): Mapping {
+  const { signal, onProgress, ...values } = knownOptions(options, table, ["signal", "onProgress", ...more]);
   if (signal !== undefined && !(signal instanceof AbortSignal))
     throw new InputError("The option signal is not an AbortSignal; pass that of an AbortController.");
   if (onProgress !== undefined && typeof onProgress !== "function")
@@ -24,6 +29,15 @@ export function controlledOptions(options: unknown, table: OptionTable = OPTIONS
   signal?.throwIfAborted();
   // Here too, so that all the points of a sweep share one reading of a module.
   return loadModules(OPTIONS, values).values;
+}
+
+/** Opens the Verilog that a script's `blockRtl` names. */
+export async function blockRtlOf(value: unknown, signal?: AbortSignal): Promise<BlockRtl | undefined> {
+  if (value === undefined) return undefined;
+  const files = [value].flat();
+  if (files.length === 0 || !files.every((file) => typeof file === "string"))
+    throw new InputError("The option blockRtl is not a path or a list of paths; name your Verilog files.");
+  return (await import("@systole/hardware/block")).openBlockRtl({ files, signal });
 }
 
 export const nameOf = (name: string): string => `The option ${flagOf(name)}`;

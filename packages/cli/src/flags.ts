@@ -30,9 +30,19 @@ export function addCommonFlags(command: Command): Command {
     .option("--log-level <level>", "write JSON logs to stderr: debug, info, warn, error or silent");
 }
 
+/** It names code, so it is no option of a run: only a command line can give it. */
+export function addBlockRtlFlag(command: Command): Command {
+  const help = "Verilog with your own systole_block, which Verilator then plays; repeat it for more files";
+  return command.addOption(
+    new Option("--block-rtl <file>", help)
+      .argParser((file, earlier: string[] = []) => [...earlier, file])
+      .helpGroup("Cluster:"),
+  );
+}
+
 /** All the flags of a command that runs work. Add the command's own flags first. */
 export function addRunFlags(command: Command): Command {
-  return addCommonFlags(addSettingFlags(command, SETTING_GROUPS))
+  return addCommonFlags(addBlockRtlFlag(addSettingFlags(command, SETTING_GROUPS)))
     .option("--verbose", "add the critical path, links, pins and hosts to the summary")
     .option("--json", "print the run record")
     .option("--quiet", "print no summary to stderr")

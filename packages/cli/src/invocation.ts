@@ -1,3 +1,4 @@
+import type { BlockRtl } from "@systole/cluster";
 import { leadingZeroWarning, values } from "@systole/options";
 import { Interrupted, type Log, type Session, type Settings, withSession } from "@systole/runner";
 import { paragraphs, type SummaryStyle } from "@systole/views/terminal";
@@ -92,10 +93,20 @@ export class Invocation {
     }
   }
 
+  /** The user's Verilog block, if the command line names one. */
+  async blockRtl(): Promise<BlockRtl | undefined> {
+    const files = this.flags.values.blockRtl;
+    if (!Array.isArray(files)) return undefined;
+    const { openBlockRtl } = await import("@systole/hardware/block");
+    return openBlockRtl({ files, notify: this.notify, signal: this.interrupted });
+  }
+
   /** Runs `work` on a session, which is closed afterwards, and at once on an interrupt. */
-  withSession<T>(settings: Settings, work: (session: Session) => Promise<T>): Promise<T> {
+  async withSession<T>(settings: Settings, work: (session: Session) => Promise<T>): Promise<T> {
     const { interrupted: signal, notify, log, status } = this;
-    return withSession(settings, { signal, notify, log }, (session) => work(session).finally(() => status.clear()));
+    return withSession(settings, { signal, notify, log, blockRtl: await this.blockRtl() }, (session) =>
+      work(session).finally(() => status.clear()),
+    );
   }
 
   private readonly interrupt = (signal: NodeJS.Signals): void => {

@@ -1,6 +1,8 @@
 // The data path's messages: slices, batches, state, taps and checkpoints.
+
 import type { KernelName, WordBytes } from "@systole/kernel";
 import type { Clock, Component, Link, Program } from "@systole/model";
+import type { OwnBlocks } from "./own-block/block-rtl.ts";
 import type { PackedRoms } from "./packed-roms.ts";
 
 /** How one host handles a link. */
@@ -134,6 +136,8 @@ export interface NetlistCommand {
   /** For hosts that have no choice of their own. */
   readonly kernel: KernelChoice;
   readonly faults?: LinkFaults | undefined;
+  /** Set if the host's own Verilog is to play some of these blocks. */
+  readonly own?: OwnBlocks | undefined;
 }
 
 export interface RomCommand {
@@ -165,6 +169,8 @@ export interface Checkpoint {
   readonly resultPs: Float64Array;
   readonly links: readonly LinkEvent[];
   readonly stages: readonly StageEvent[];
+  /** The longest latency so far of a block that a user's Verilog plays. */
+  readonly rtlCycles?: number | undefined;
   /** After the last step of an order, in place of the banks. */
   readonly answers?: Uint8Array | undefined;
 }

@@ -38,6 +38,7 @@ export { processorsHere, totalCores } from "./launch/processors.ts";
 export { prepareKernel } from "./native/prepare.ts";
 export * from "./open.ts";
 export * from "./own-block/block-rtl.ts";
+export { type OwnChoice, ownBlocksOf } from "./own-block/choice.ts";
 export { PROTOCOL_VERSION, subjects } from "./protocol.ts";
 export * from "./step-plan.ts";
 export { isHost, type Listen, parseListen } from "./worker/endpoint.ts";

@@ -26,6 +26,7 @@ function dial(address: NatsAddress, signal: AbortSignal | undefined): Promise<Tr
 
 /** Connects to a broker, starting one if need be. Hosts follow when there is a machine to play. */
 export async function openCluster(options: OpenOptions): Promise<Cluster> {
+  const rtl = options.own?.rtl && { digest: options.own.rtl.digest, key: options.own.rtl.key };
   if (options.transport === "memory") {
     if (options.nats || options.attach) {
       throw new InputError(
@@ -33,7 +34,7 @@ export async function openCluster(options: OpenOptions): Promise<Cluster> {
       );
     }
     const broker = new MemoryBroker();
-    return new Cluster({ transport: broker.connect(), launcher: memoryLauncher(broker) }, options);
+    return new Cluster({ transport: broker.connect(), launcher: memoryLauncher(broker, rtl) }, options);
   }
   if (options.attach && !options.nats)
     throw new InputError("--attach needs the broker that the hosts are on; add --nats URL.");
@@ -42,7 +43,7 @@ export async function openCluster(options: OpenOptions): Promise<Cluster> {
   try {
     const transport = await dial(address, options.signal);
     return new Cluster(
-      { transport, broker, launcher: options.attach ? undefined : processLauncher(address, !broker) },
+      { transport, broker, launcher: options.attach ? undefined : processLauncher(address, !broker, rtl) },
       options,
     );
   } catch (error) {

@@ -1,6 +1,8 @@
 // The control plane's messages: finding hosts, watching them and letting them go.
+
 import type { DataCommand, DataReport, HostCounters, LinkMark, Order } from "./data-messages.ts";
 import type { Processors } from "./launch/processors.ts";
+import type { BlockFault } from "./own-block/block-rtl.ts";
 
 /** Changes with the frames, the messages here and in data-messages.ts, or the meaning of any operation in a netlist. */
 export const PROTOCOL_VERSION = 3;
@@ -46,6 +48,8 @@ export interface Hello extends Seat {
   /** Hosts that give the same name share a computer. */
   readonly computer: string;
   readonly processors?: Processors | undefined;
+  /** The digest of the Verilog block that it was started with. */
+  readonly rtl?: string | undefined;
   /** The run that the host belongs to; null while it is free. */
   readonly run: string | null;
 }
@@ -120,6 +124,7 @@ export type Report =
   | Status
   | CheckReport
   | { readonly type: "failed"; readonly message: string; readonly badInput: boolean }
+  | { readonly type: "blockFault"; readonly batch: number; readonly fault: BlockFault }
   | { readonly type: "leaving" };
 
 export type SignedReport = Stamped<Report> & { readonly host: string };

@@ -1,4 +1,4 @@
-import type { Cluster, OpenOptions } from "@systole/cluster";
+import type { BlockRtl, Cluster, OpenOptions } from "@systole/cluster";
 import type { Machine } from "@systole/model";
 import type { Runnable } from "@systole/workloads";
 import type { Settings } from "./settings/settings.ts";
@@ -14,6 +14,8 @@ export interface SessionOptions {
   /** Gets sentences that the user should see, such as the cause of a recovery. */
   readonly notify?: ((message: string) => void) | undefined;
   readonly log?: Log | undefined;
+  /** A user's Verilog block. It is no setting, so that no config or record can bring code. */
+  readonly blockRtl?: BlockRtl | undefined;
   /** Replaces `openCluster`, to run on a cluster that the caller sets up. */
   readonly open?: ((options: OpenOptions) => Promise<Cluster>) | undefined;
 }

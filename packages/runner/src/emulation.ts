@@ -2,6 +2,7 @@ import type { BatchOptions, Played } from "@systole/cluster";
 import { ClusterError } from "@systole/fabric";
 import type { LoadedMachine, Machine } from "@systole/model";
 import { answerOf } from "@systole/workloads";
+import { describeBlockFault } from "./block-fault.ts";
 import { splitLines } from "./cases/answers.ts";
 import type { CaseSet } from "./cases/case-set.ts";
 import { orderFor } from "./cases/orders.ts";
@@ -82,7 +83,15 @@ export class Emulation {
     const flip = flipBit && batch.number === 0 ? locateFlip(flipBit, view) : undefined;
     const { observers = [], onPlaced } = reporter()?.follow(view, cases) ?? {};
     const taps = observe([...this.context.observers, ...observers], view);
-    const played = await batch.cluster.run(loaded, job, { ...taps, loads, inFlight, flip, onProgress, onPlaced });
+    const played = await batch.cluster.run(loaded, job, {
+      ...taps,
+      loads,
+      inFlight,
+      flip,
+      onProgress,
+      onPlaced,
+      blame: this.blame(batch),
+    });
     const answers = { values: cases.map((item, lane) => answerOf(item, played.outputs[lane])) };
     const found = { players: played.players, answers, explain: (lane: number) => loads[lane].explain(job, lane) };
     return { played, found, slowest: slowestOf(cases, loaded, job), multiplications: job.multiplications };
@@ -97,6 +106,7 @@ export class Emulation {
       inFlight: settings.inFlight,
       onProgress: this.followProgress(batch, undefined),
       onPlaced: reporter()?.followPlacement(machine),
+      blame: this.blame(batch),
     };
     const played = await cluster.runOrder(loaded, orderFor(set, machine, workshop, settings), options);
     const { slowestLane: lane, multiplications } = played.outline;
@@ -114,6 +124,10 @@ export class Emulation {
     };
     const found = { players: played.players, answers: { lines: splitLines(played.answers) }, explain };
     return { played, found, slowest, multiplications };
+  }
+
+  private blame({ machine, set }: CaseBatch): BatchOptions["blame"] {
+    return (fault) => describeBlockFault(fault, machine, set.cases, this.context.session.options.blockRtl?.files);
   }
 
   /** Logs the batch's start, and returns the function that takes the share of its steps that are done. */

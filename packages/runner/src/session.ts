@@ -1,4 +1,4 @@
-import { type Cluster, checkFits, checkShape, type OpenOptions, openCluster } from "@systole/cluster";
+import { type Cluster, checkFits, checkShape, type OpenOptions, openCluster, ownBlocksOf } from "@systole/cluster";
 import { requireProven } from "@systole/machines";
 import type { Machine } from "@systole/model";
 import { InputError } from "@systole/rns";
@@ -20,10 +20,15 @@ export class Session implements RunContext {
   private opening: Promise<Cluster> | undefined;
 
   constructor(settings: Settings, options: SessionOptions = {}) {
-    this.settings = settings;
+    const { blockRtl: rtl } = options;
+    const names = settings.rtlBlocks ?? (rtl && "all");
+    if (names && settings.flipBit)
+      throw new InputError("A flipped bit would be blamed on the Verilog block; leave out --flip-bit.");
+    this.settings = { ...settings, rtlBlocks: names };
     this.options = options;
     this.workshop = new Workshop(settings);
-    this.clusterOptions = { ...clusterOptions(settings), notify: options.notify, signal: this.closed };
+    const own = names === undefined ? undefined : { names, rtl };
+    this.clusterOptions = { ...clusterOptions(settings), own, notify: options.notify, signal: this.closed };
     checkShape(this.clusterOptions);
   }
 
@@ -35,6 +40,10 @@ export class Session implements RunContext {
     const machine = this.workshop.machineFor(item, name);
     if (!this.settings.allowUnproven) requireProven(machine);
     checkFits(machine, this.clusterOptions);
+    const { own, attach } = this.clusterOptions;
+    if (own) ownBlocksOf(machine, own);
+    if (own && !own.rtl && !attach)
+      throw new InputError("There is no Verilog for --rtl-blocks to play; add --block-rtl FILE.");
     return machine;
   }
 

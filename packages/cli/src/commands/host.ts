@@ -6,7 +6,7 @@ import { natsAddress, readSettings, SETTINGS } from "@systole/runner";
 import type { Command } from "commander";
 import { readFlag } from "../config.ts";
 import { EXIT } from "../exit-status.ts";
-import { addCommonFlags, addExamples } from "../flags.ts";
+import { addBlockRtlFlag, addCommonFlags, addExamples } from "../flags.ts";
 import { action } from "../invocation.ts";
 
 const FILE_SETTINGS = ["natsCreds", "natsNkey", "natsCa", "natsCert", "natsKey"] as const;
@@ -24,13 +24,14 @@ export function addHost(program: Command): void {
       "the broker, or a comma list for a NATS cluster; the host waits until it is up (default: NATS_URL)",
     );
   for (const name of FILE_SETTINGS) command.option(`${flagOf(name)} <file>`, SETTINGS[name].help);
-  addCommonFlags(command).setOptionValueWithSource("logLevel", "info", "default");
+  addCommonFlags(addBlockRtlFlag(command)).setOptionValueWithSource("logLevel", "info", "default");
   addExamples(
     command,
     "host --nats nats://broker.example:4222",
     "host --nats tls://broker.example --nats-creds a.creds",
   );
-  action(command, async ({ flags, log, interrupted }) => {
+  action(command, async (invocation) => {
+    const { flags, log, interrupted } = invocation;
     const address = flags.values.nats ? natsAddress(readSettings(flags.values, flags.nameOf)) : undefined;
     if (!address || !log) throw new InputError("A host needs a broker to join; add --nats URL.");
     // SIGTERM is how a service ends, so only Ctrl-C counts as an interruption.
@@ -43,6 +44,7 @@ export function addHost(program: Command): void {
       name: readFlag(flags, "name", values.text) ?? `${hostname()}-${process.pid}`,
       kernel: readFlag(flags, "kernel", values.choice(KERNEL_CHOICES)),
       healthFile: readFlag(flags, "healthFile", values.text),
+      rtl: await invocation.blockRtl(),
       log,
       stop: interrupted,
     });

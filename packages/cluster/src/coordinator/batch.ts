@@ -13,6 +13,7 @@ import type {
   Tap,
 } from "../data-messages.ts";
 import type { Clerk, MadeBatch } from "../errands.ts";
+import type { BlockFault } from "../own-block/block-rtl.ts";
 import type { BatchRoms, Deployment, Mailer } from "./deployments.ts";
 import type { Edges } from "./edges.ts";
 import type { Member } from "./roster.ts";
@@ -33,6 +34,8 @@ export interface BatchOptions {
   /** Gets each step's events once, earlier steps first. The hosts wait for it. */
   readonly onTap?: ((events: TapEvents) => void | Promise<void>) | undefined;
   readonly flip?: BitFlip | undefined;
+  /** Puts into words what a user's Verilog block did wrong in this batch. That ends the run. */
+  readonly blame?: ((fault: BlockFault) => Error) | undefined;
   /** The share of the batch's steps that is done, and the multiplications in all of them. */
   readonly onProgress?: ((share: number, multiplications: number) => void) | undefined;
   /** Gets the name of each block's host whenever the batch starts on the first replica, as after a recovery. */
@@ -47,6 +50,8 @@ export interface Played {
   readonly placement: readonly string[];
   /** The slowest that any host ran. */
   readonly kernel: KernelName;
+  /** The longest latency of a block that a user's Verilog played. */
+  readonly rtlCycles?: number | undefined;
   /** Every host whose registers went into the answers, before and after any recovery. */
   readonly players: readonly Member[];
 }
@@ -103,7 +108,8 @@ export class Batch {
   reject: (error: unknown) => void = () => {};
   private resolve: (result: BatchResult | OrderResult) => void = () => {};
   private readonly cargo: Cargo;
-  private readonly options: BatchOptions;
+  readonly options: BatchOptions;
+  private rtlCycles: number | undefined;
   private readonly loads: readonly LoadedMachine[];
   private readonly players = new Set<Member>();
   /** Missing while only a host has made the order, or nobody has. */
@@ -241,7 +247,8 @@ export class Batch {
   }
 
   private commit(step: number, parts: readonly Checkpoint[], { id, mailer, deployment }: Attempt): void {
-    for (const { resultPs } of parts) {
+    for (const { resultPs, rtlCycles } of parts) {
+      if (typeof rtlCycles === "number") this.rtlCycles = Math.max(this.rtlCycles ?? 0, rtlCycles);
       for (const [i, ps] of resultPs.entries())
         this.resultPs[this.step + i] = Math.max(this.resultPs[this.step + i], ps);
     }
@@ -265,8 +272,8 @@ export class Batch {
 
   /** `read` are the answers, if the host that made the batch has read them too. */
   private async finish(state: State, deployment: Deployment, read?: Uint8Array): Promise<BatchResult | OrderResult> {
-    const { cargo, resultPs, kernel } = this;
-    const played = { resultPs, kernel, placement: placementOf(deployment), players: [...this.players] };
+    const { cargo, resultPs, kernel, rtlCycles } = this;
+    const played = { resultPs, kernel, rtlCycles, placement: placementOf(deployment), players: [...this.players] };
     if ("job" in cargo) return { ...played, outputs: cargo.edges.readOutputs(this.loads, cargo.job, state) };
     const answers =
       read instanceof Uint8Array ? read : await cargo.clerk.do({ kind: "read", order: cargo.order, state });

@@ -3,6 +3,7 @@ import type { KernelChoice, LinkFaults } from "../data-messages.ts";
 import type { Clerk } from "../errands.ts";
 import type { EmbeddedBroker } from "../launch/broker.ts";
 import type { Launcher } from "../launch/launcher.ts";
+import type { OwnChoice } from "../own-block/choice.ts";
 import type { ClusterShape } from "./shape.ts";
 
 export interface ClusterOptions extends ClusterShape {
@@ -16,6 +17,7 @@ export interface ClusterOptions extends ClusterShape {
   /** Left out, WebAssembly. */
   readonly kernel?: KernelChoice | undefined;
   readonly faults?: LinkFaults | undefined;
+  readonly own?: OwnChoice | undefined;
   readonly monitorUrl?: string | undefined;
   /** Gets sentences for the user, such as the cause of a recovery. */
   readonly notify?: ((message: string) => void) | undefined;

@@ -1,4 +1,5 @@
 import { type BrokerEvent, ClusterError, Messenger, messageOf, type Transport } from "@systole/fabric";
+import { blockShapeOf } from "@systole/machines";
 import type { Footprint, Job, LoadedMachine, Machine } from "@systole/model";
 import { InputError } from "@systole/rns";
 import type { Order } from "../data-messages.ts";
@@ -36,6 +37,7 @@ export class Cluster {
   private readonly batches = new Set<Batch>();
   private readonly stop = new AbortController();
   private compiling: Promise<void> | undefined;
+  private readonly blocksCompiled = new WeakMap<Machine, Promise<unknown> | undefined>();
   private sideBySide = 1;
   private failure: Error | undefined;
   private closing: Promise<void> | undefined;
@@ -100,6 +102,7 @@ export class Cluster {
     await Promise.all([
       this.formation.provide(planShape(blocksOf(machine), this.options, most), machine),
       this.compile(),
+      this.compileBlock(machine),
     ]);
     this.throwIfFailed();
     return this.hostsPlaying(machine);
@@ -189,6 +192,18 @@ export class Cluster {
     return this.compiling;
   }
 
+  private compileBlock(machine: Machine): Promise<unknown> | undefined {
+    const { own, attach } = this.options;
+    if (own?.rtl && !attach && !this.blocksCompiled.has(machine)) {
+      const compiled = own.rtl.simulator(blockShapeOf(machine.description, "--block-rtl"), this.stop.signal);
+      this.blocksCompiled.set(
+        machine,
+        compiled.catch((error) => this.fail(error)),
+      );
+    }
+    return this.blocksCompiled.get(machine);
+  }
+
   private onReport(report: SignedReport): void {
     if (this.failure) return;
     const member = this.roster.find(report.host);
@@ -221,7 +236,10 @@ export class Cluster {
       const batch = [...replica.batches].find(({ attempt }) => attempt?.id === report.batch);
       replica.activity++;
       if (report.type === "ready") batch?.onReady(member, report);
-      else if (batch?.onCheckpoint(member, report)) recoveries.fruitless = 0;
+      else if (report.type === "blockFault") {
+        const error = batch?.options.blame?.(report.fault);
+        if (error) this.fail(error);
+      } else if (batch?.onCheckpoint(member, report)) recoveries.fruitless = 0;
     }
   }
 

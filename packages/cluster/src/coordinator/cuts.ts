@@ -1,7 +1,9 @@
 // Replicas that are alike get the same slices and ROMs, so those are worked out and encoded once.
+
 import { type Packed, pack } from "@systole/fabric";
 import type { LoadedMachine, Netlist } from "@systole/model";
 import type { Slice } from "../data-messages.ts";
+import type { Pinning } from "../own-block/choice.ts";
 import { type PackedRoms, packRoms } from "../packed-roms.ts";
 import { type Placement, place } from "./placement.ts";
 
@@ -36,12 +38,12 @@ export class Cut {
 const cuts = new WeakMap<Netlist, Map<string, Cut>>();
 
 /** `computers` names each host's computer. Only which of them are the same matters. */
-export function cutFor(netlist: Netlist, computers: readonly string[], direct: boolean): Cut {
+export function cutFor(netlist: Netlist, computers: readonly string[], direct: boolean, pinning?: Pinning): Cut {
   const names = [...new Set(computers)];
   const site = computers.map((name) => String(names.indexOf(name)));
-  const key = `${direct} ${site}`;
+  const key = `${direct} ${site} ${JSON.stringify(pinning)}`;
   const known = cuts.get(netlist) ?? new Map<string, Cut>();
-  const cut = known.get(key) ?? new Cut(place(netlist, site, direct));
+  const cut = known.get(key) ?? new Cut(place(netlist, site, direct, pinning));
   cuts.set(netlist, known.set(key, cut));
   if (known.size > CUTS_KEPT) known.delete([...known.keys()][0]);
   return cut;

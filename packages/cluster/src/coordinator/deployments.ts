@@ -1,5 +1,6 @@
-import type { LoadedMachine, Netlist } from "@systole/model";
+import type { LoadedMachine, Machine, Netlist } from "@systole/model";
 import type { DataCommand, KernelChoice, LinkFaults, Slice } from "../data-messages.ts";
+import { type OwnChoice, ownBlocksOf, pinningOf } from "../own-block/choice.ts";
 import { type Cut, cutFor } from "./cuts.ts";
 import type { Member } from "./roster.ts";
 
@@ -25,13 +26,14 @@ export interface Wiring {
   readonly direct: boolean;
   readonly faults: LinkFaults | undefined;
   readonly kernel: KernelChoice;
+  readonly own: OwnChoice | undefined;
 }
 
 /** One modulus for any number of lanes, or one for each lane of a batch. */
 export type BatchRoms = LoadedMachine | readonly LoadedMachine[];
 
-function netlistOf(load: BatchRoms): Netlist {
-  return ("roms" in load ? load : load[0]).machine.netlist();
+function machineOf(load: BatchRoms): Machine {
+  return ("roms" in load ? load : load[0]).machine;
 }
 
 /** What one replica's hosts hold, so that a netlist or a ROM reaches them only once. */
@@ -58,8 +60,8 @@ export class Deployments {
 
   /** Makes sure that the hosts have this machine and its ROM. `hosts` is used for a new netlist. */
   load(load: BatchRoms, hosts: readonly Member[]): { readonly deployment: Deployment; readonly rom: number } {
-    const netlist = netlistOf(load);
-    const deployment = this.netlists.get(netlist) ?? this.deploy(netlist, hosts);
+    const machine = machineOf(load);
+    const deployment = this.netlists.get(machine.netlist()) ?? this.deploy(machine, hosts);
     const known = this.roms.get(load);
     if (known) return { deployment, rom: known.id };
     const id = this.mailer.nextId();
@@ -73,7 +75,7 @@ export class Deployments {
 
   /** Frees everything on the hosts that these do not use. */
   keepOnly(used: readonly BatchRoms[]): void {
-    const kept = new Set<unknown>([...used, ...used.map(netlistOf)]);
+    const kept = new Set<unknown>([...used, ...used.map((load) => machineOf(load).netlist())]);
     for (const held of [this.roms, this.netlists] as Map<unknown, { readonly id: number }>[]) {
       for (const [key, { id }] of held) {
         if (kept.has(key)) continue;
@@ -83,17 +85,21 @@ export class Deployments {
     }
   }
 
-  private deploy(netlist: Netlist, hosts: readonly Member[]): Deployment {
-    const { direct, faults, kernel } = this.wiring;
+  private deploy(machine: Machine, hosts: readonly Member[]): Deployment {
+    const { direct, faults, kernel, own: choice } = this.wiring;
+    const netlist = machine.netlist();
+    const chosen = choice && ownBlocksOf(machine, choice);
     const computers = hosts.map(({ computer }) => computer);
-    const cut = cutFor(netlist, computers, direct);
+    const cut = cutFor(netlist, computers, direct, chosen && pinningOf(chosen, hosts, choice));
     const id = this.mailer.nextId();
     const deployment = { id, hosts, cut, ...cut.placement };
     this.netlists.set(netlist, deployment);
     for (const [i, host] of hosts.entries()) {
       // Each host, and each attempt after a recovery, loses different frames.
-      const own = faults && { ...faults, seed: `${faults.seed} ${id} ${i}` };
-      this.mailer.send(host, { type: "netlist", id, slice: cut.slices[i], kernel, faults: own });
+      const seeded = faults && { ...faults, seed: `${faults.seed} ${id} ${i}` };
+      const blocks = chosen?.blocks.filter(({ block }) => deployment.hostOfBlock[block] === i) ?? [];
+      const own = chosen && blocks.length > 0 ? { ...chosen, blocks } : undefined;
+      this.mailer.send(host, { type: "netlist", id, slice: cut.slices[i], kernel, faults: seeded, own });
     }
     return deployment;
   }

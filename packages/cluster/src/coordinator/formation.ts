@@ -49,13 +49,13 @@ export class Formation {
 
   constructor(context: FormationContext) {
     const { options, post, broker } = context;
-    const { transport, faults, kernel = "wasm" } = options;
+    const { transport, faults, own, kernel = "wasm" } = options;
     this.context = context;
     this.recoveries = new RecoveryLog(options);
     this.replicas = new Replicas({
       post,
       // In memory, links must be messages for there to be anything to lose or delay.
-      wiring: { direct: transport === "hybrid" || (transport === "memory" && !faults), faults, kernel },
+      wiring: { direct: transport === "hybrid" || (transport === "memory" && !faults), faults, kernel, own },
       hostsFor: (machine) => (this.shape.replicas > 1 ? blocksOf(machine) : wantedHosts(blocksOf(machine), options)),
       checkpointSteps: () => this.recoveries.checkpointStepsFor(this.replicas.live.length),
     });

@@ -1,6 +1,7 @@
 import type { Netlist } from "@systole/model";
 import { invariant } from "@systole/rns";
 import type { HostedComponent, Route, Slice } from "../data-messages.ts";
+import { type Pinning, pin } from "../own-block/choice.ts";
 import { dealBlocks } from "./dealing.ts";
 import { rankByWave } from "./waves.ts";
 
@@ -29,10 +30,16 @@ export function registerBanks(netlist: Netlist): { channels: (readonly number[])
  * Cuts a netlist into a slice for each host. `site` names each host's computer, or counts the hosts
  * of a single one. With `direct`, links within a host skip the broker.
  */
-export function place(netlist: Netlist, site: number | readonly string[], direct: boolean): Placement {
+export function place(
+  netlist: Netlist,
+  site: number | readonly string[],
+  direct: boolean,
+  pinning?: Pinning,
+): Placement {
   const { blocks, components, links } = netlist;
   const computerOf = typeof site === "number" ? new Array<string>(site).fill("") : site;
   const hostOfBlock = dealBlocks(blocks, computerOf, direct);
+  if (pinning) pin(hostOfBlock, pinning);
   const hostsOf = components.map(() => new Set<number>());
   for (const [block, host] of hostOfBlock.entries())
     for (const component of blocks[block].components) hostsOf[component].add(host);

@@ -105,7 +105,13 @@ export class Replicas {
     this.homeless.delete(batch);
     batches.add(batch);
     deployments.keepOnly([...batches].map(({ load }) => load));
-    const { deployment, rom } = deployments.load(batch.load, members.slice(0, this.context.hostsFor(batch.machine)));
-    batch.start(replica, deployment, rom, this.context.checkpointSteps(), replica === this.live[0]);
+    try {
+      const hosts = members.slice(0, this.context.hostsFor(batch.machine));
+      const { deployment, rom } = deployments.load(batch.load, hosts);
+      batch.start(replica, deployment, rom, this.context.checkpointSteps(), replica === this.live[0]);
+    } catch (error) {
+      // A recovery starts batches too, and there no caller could be told.
+      batch.reject(error);
+    }
   }
 }

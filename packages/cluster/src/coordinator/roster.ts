@@ -12,6 +12,8 @@ export interface Member {
   /** Members with the same name here share a computer. */
   readonly computer: string;
   readonly processors?: Processors | undefined;
+  /** The digest of the Verilog block that it can play. */
+  readonly rtl?: string | undefined;
   readonly launched: LaunchedHost | undefined;
   seat: Seat;
   status: Status | undefined;
@@ -249,7 +251,16 @@ export class Roster {
       // Hosts of an earlier release name no computer, and pass for one.
       const computer = printable(hello.computer ?? "");
       const unheard = { status: undefined, silentMs: 0, doubtful: false, clockOffsetMs: 0, roundTripMs };
-      const member = { id, name, computer, processors: readProcessors(hello.processors), launched, seat, ...unheard };
+      const member = {
+        id,
+        name,
+        computer,
+        processors: readProcessors(hello.processors),
+        rtl: typeof hello.rtl === "string" ? hello.rtl : undefined,
+        launched,
+        seat,
+        ...unheard,
+      };
       this.members.push(member);
       this.byId.set(id, member);
       this.wake();

@@ -16,6 +16,8 @@ export interface ClusterShape {
   readonly attach: boolean;
   /** Set if frames are to be lost or delayed. */
   readonly faults?: object | undefined;
+  /** Set if a user's Verilog plays some blocks. */
+  readonly own?: object | undefined;
 }
 
 /** What follows from it. An attaching run with `auto` hosts takes up to this many of each, as it finds them. */
@@ -55,11 +57,13 @@ export function checkShape({ hosts, replicas }: ClusterShape): void {
 }
 
 /** Splitting an array costs time and copying it does not, so `auto` makes as many replicas as have work. */
-function autoReplicas({ hosts, transport, attach, faults }: ClusterShape, batches: number, cores: number): number {
+function autoReplicas({ hosts, transport, attach, faults, own }: ClusterShape, batches: number, cores: number): number {
   // Whoever asks for a host a block, or for faults on the links, wants to see the split.
   if (hosts === "per-block" || faults) return 1;
   // So does whoever crowds hosts into one process.
   if (transport === "memory" && hosts !== "auto" && hosts > Math.max(cores, AUTO_PER_BLOCK_LIMIT)) return 1;
+  // Each replica would need a host with the Verilog, and perhaps only one has it.
+  if (own && attach) return 1;
   const most = hosts !== "auto" ? hosts : attach ? MAX_REPLICAS : cores;
   return Math.max(1, Math.min(most, batches, MAX_REPLICAS));
 }

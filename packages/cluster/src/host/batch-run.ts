@@ -3,6 +3,8 @@ import { type Player, Scope } from "@systole/kernel";
 import { Stamper, type StepShape } from "@systole/model";
 import { invariant } from "@systole/rns";
 import type { BatchCommand, Checkpoint, LinkMark } from "../data-messages.ts";
+import type { BlockFault } from "../own-block/block-rtl.ts";
+import type { PlayedBlocks } from "../own-block/played-blocks.ts";
 import { EarlyFrames } from "./early-frames.ts";
 import type { Sender } from "./lossy-links.ts";
 import { Recorder } from "./recorder.ts";
@@ -15,12 +17,15 @@ export interface Outlet {
   readonly header: FrameHeader;
   publish(send: Sender, planes: Uint8Array): void;
   checkpoint(checkpoint: Checkpoint): void;
+  /** The batch waits for a user's Verilog, and can go on unless that has a fault. */
+  afterSimulation(batch: number, fault: Promise<BlockFault | undefined>): void;
 }
 
 export interface BatchWiring {
   readonly player: Player;
   /** By the schedule's links; missing unless the link leaves through the broker. */
   readonly senders: readonly (Sender | undefined)[];
+  readonly own?: PlayedBlocks | undefined;
 }
 
 /** One batch on one host. It takes one step at a time, and fires each segment once its frames are there. */
@@ -28,6 +33,8 @@ export class BatchRun {
   readonly workspace: Workspace;
   readonly schedule: HostSchedule;
   step: number;
+  /** It waits for a user's Verilog, and keeps its planes meanwhile. */
+  simulating = false;
   private readonly command: BatchCommand;
   private readonly wiring: BatchWiring;
   private readonly outlet: Outlet;
@@ -54,6 +61,9 @@ export class BatchRun {
   /** A segment that has begun has the shared planes until its last piece is done. */
   private begun: Segment | undefined;
   private nextPiece = 0;
+  /** Where that piece goes on after a simulation; -1 if it has not begun. */
+  private nextStage = -1;
+  private rtlCycles: number | undefined;
 
   constructor(command: BatchCommand, workspace: Workspace, wiring: BatchWiring, outlet: Outlet) {
     const { program, state } = command;
@@ -81,6 +91,7 @@ export class BatchRun {
   }
 
   get runnable(): boolean {
+    if (this.simulating) return false;
     return this.tape === undefined ? this.step < this.untilStep : this.begun !== undefined || this.ready.length > 0;
   }
 
@@ -101,7 +112,7 @@ export class BatchRun {
     if (frame.length - start !== slots * arrivals[row + Arrival.Words] * this.workspace.stride) return false;
     this.lastReceived[link] = step;
     const segment = arrivals[row + Arrival.Segment];
-    if (!current || segment < 0 || this.waits[segment] !== 1 || this.begun !== undefined) {
+    if (!current || segment < 0 || this.waits[segment] !== 1 || this.begun !== undefined || this.wiring.own) {
       this.early.keep(link, header, frame.subarray(start));
       if (current) this.announce(link);
       return true;
@@ -122,7 +133,7 @@ export class BatchRun {
       if (this.tape === undefined) this.openStep();
       const segment = this.begun ?? this.begin(this.ready.pop() as Segment);
       // Even a step in which this host has nothing to do is counted.
-      work += this.nextPiece < segment.pieces.length ? this.fire(segment.pieces[this.nextPiece++]) : 1024;
+      work += this.nextPiece < segment.pieces.length ? this.fire(segment.pieces[this.nextPiece]) : 1024;
       if (this.nextPiece >= segment.pieces.length) this.finish(segment);
     }
     return work;
@@ -145,6 +156,7 @@ export class BatchRun {
 
   /** The workspace is its owner's to free. */
   dispose(): void {
+    this.simulating = false;
     this.scope.dispose();
   }
 
@@ -190,10 +202,35 @@ export class BatchRun {
   /** Returns the work done. */
   private fire({ fromRun, toRun, fromStage, toStage, outbound }: Piece): number {
     const { firstStage, work } = this.tape as StepTape;
-    this.stamp(fromRun, toRun);
-    this.compute(fromStage, toStage);
-    for (let i = 0; i < outbound.length; i++) this.send(outbound[i]);
-    return this.wiring.player.slowness * (work[toStage - firstStage] - work[fromStage - firstStage]);
+    const { own, player } = this.wiring;
+    if (this.nextStage < 0) this.stamp(fromRun, toRun);
+    const from = Math.max(fromStage, this.nextStage);
+    const to = own ? own.next(from, toStage) : toStage;
+    this.compute(from, to);
+    if (own && to < toStage) this.simulate(own, to);
+    else {
+      for (let i = 0; i < outbound.length; i++) this.send(outbound[i]);
+      this.nextStage = -1;
+      this.nextPiece++;
+    }
+    return player.slowness * (work[to - firstStage] - work[from - firstStage]);
+  }
+
+  private simulate(own: PlayedBlocks, stage: number): void {
+    const { workspace, command, step } = this;
+    this.simulating = true;
+    this.nextStage = stage + 1;
+    const turn = { workspace, stage, lanes: command.lanes, slots: this.shape.slots };
+    const reference = (): void => this.compute(stage, stage + 1);
+    const fault = own
+      .play(turn, reference, () => this.simulating)
+      .then((verdict) => {
+        if ("fault" in verdict) return { ...verdict.fault, step };
+        this.rtlCycles = Math.max(this.rtlCycles ?? 0, verdict.cycles);
+        this.simulating = false;
+        return undefined;
+      });
+    this.outlet.afterSimulation(command.id, fault);
   }
 
   private stamp(fromRun: number, toRun: number): void {
@@ -248,6 +285,6 @@ export class BatchRun {
   private closeStep(): void {
     this.tape = undefined;
     const checkpoint = this.recorder.checkpoint(++this.step);
-    if (checkpoint) this.outlet.checkpoint(checkpoint);
+    if (checkpoint) this.outlet.checkpoint(this.wiring.own ? { ...checkpoint, rtlCycles: this.rtlCycles } : checkpoint);
   }
 }

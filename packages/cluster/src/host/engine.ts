@@ -7,7 +7,7 @@ import {
   type Transport,
 } from "@systole/fabric";
 import { Arena, createPlayer, type Player } from "@systole/kernel";
-import { InputError } from "@systole/rns";
+import { InputError, invariant } from "@systole/rns";
 import type {
   BatchCommand,
   Checkpoint,
@@ -19,6 +19,8 @@ import type {
 } from "../data-messages.ts";
 import { machineClockOriginMs, recordHop } from "../hop-latency.ts";
 import { cachedKernel } from "../native/addon.ts";
+import type { BlockFault, BlockRtl } from "../own-block/block-rtl.ts";
+import { PlayedBlocks } from "../own-block/played-blocks.ts";
 import { subjects } from "../protocol.ts";
 import { BatchRun, type BatchWiring, type Outlet } from "./batch-run.ts";
 import { LoadedSlice } from "./loaded-slice.ts";
@@ -54,7 +56,9 @@ export interface EngineContext {
   readonly counters: HostCounters;
   /** The host's own choice, which overrides the run's. */
   readonly kernel?: KernelChoice | undefined;
+  readonly rtl?: BlockRtl | undefined;
   report(report: DataReport): void;
+  blame(batch: number, fault: BlockFault): void;
   fail(error: unknown): void;
 }
 
@@ -87,7 +91,8 @@ export class Engine implements Outlet {
   }
 
   get busy(): boolean {
-    return this.awake || this.resume !== undefined || (this.lossy?.busy ?? false);
+    const simulating = [...this.batches.values()].some((batch) => batch.simulating);
+    return this.awake || this.resume !== undefined || simulating || (this.lossy?.busy ?? false);
   }
 
   /** A command that repeats is ignored. So is one that builds on a lost one: the run then stalls. */
@@ -98,8 +103,8 @@ export class Engine implements Outlet {
       if (command.faults) this.lossy ??= new LossyLinks(this.context.transport, command.faults);
       this.slices.set(id, this.wire(command));
     } else if (command.type === "rom" && !this.roms.has(id)) {
-      const schedule = this.slices.get(command.netlist)?.schedule;
-      if (schedule) this.roms.set(id, new LoadedSlice(this.arena, schedule, command));
+      const wired = this.slices.get(command.netlist);
+      if (wired) this.roms.set(id, new LoadedSlice(this.arena, wired.schedule, command, wired.own !== undefined));
     } else if (command.type === "batch" && !this.batches.has(id)) {
       this.start(command);
     } else if (command.type === "advance") {
@@ -131,6 +136,13 @@ export class Engine implements Outlet {
     this.context.report(checkpoint);
   }
 
+  afterSimulation(batch: number, fault: Promise<BlockFault | undefined>): void {
+    fault.then(
+      (found) => (found ? this.context.blame(batch, found) : this.wake()),
+      (error) => this.batches.has(batch) && this.context.fail(error),
+    );
+  }
+
   dispose(): void {
     clearImmediate(this.resume);
     this.lossy?.dispose();
@@ -158,7 +170,10 @@ export class Engine implements Outlet {
       if (subscribes) unsubscribe.push(transport.subscribe(subject, (data) => this.onFrame(schedule, index, data)));
       return publishes ? this.counted((this.lossy ?? transport).outbox(subject), crossings) : undefined;
     });
-    return { schedule, player, senders, unsubscribe };
+    if (!command.own) return { schedule, player, senders, unsubscribe };
+    invariant(this.context.rtl, "a host is asked to play Verilog only if it has some");
+    const own = new PlayedBlocks(this.context.rtl, command.own, schedule.timetable);
+    return { schedule, player, senders, own, unsubscribe: [...unsubscribe, () => own.close()] };
   }
 
   private counted(send: Sender, crossings: number): Sender {

@@ -5,6 +5,7 @@ import type { KernelChoice } from "../data-messages.ts";
 import type { Clerk } from "../errands.ts";
 import { ClerkThreads } from "../launch/clerk-threads.ts";
 import type { Processors } from "../launch/processors.ts";
+import { type BlockRtl, type CompiledRtl, playable } from "../own-block/block-rtl.ts";
 import { type Hello, isId, PROTOCOL_VERSION, subjects } from "../protocol.ts";
 import { Membership } from "./membership.ts";
 
@@ -23,6 +24,8 @@ export interface HostOptions {
   readonly run?: string;
   /** Left out, each run chooses. The native kernel must be in the cache already. */
   readonly kernel?: KernelChoice | undefined;
+  /** A user's Verilog, for the blocks that a run asks it to play. */
+  readonly rtl?: BlockRtl | CompiledRtl | undefined;
   readonly log?: (message: string) => void;
 }
 
@@ -92,6 +95,7 @@ export class Host {
       leased: !options.run,
       onEnd,
       kernel: options.kernel,
+      rtl: options.rtl && playable(options.rtl),
     });
   }
 
@@ -100,6 +104,6 @@ export class Host {
     const { id, options, run = null } = this;
     const { name, computer = hostname(), processors } = options;
     const hello: Hello = { protocol: PROTOCOL_VERSION, id, name, computer, processors, run, server, maxPayload };
-    this.messenger.sendJson(subjects.hello(to), hello);
+    this.messenger.sendJson(subjects.hello(to), { ...hello, rtl: this.options.rtl?.digest });
   }
 }

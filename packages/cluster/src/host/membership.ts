@@ -4,6 +4,7 @@ import { InputError } from "@systole/rns";
 import type { DataCommand, HostCounters, KernelChoice } from "../data-messages.ts";
 import type { Clerk } from "../errands.ts";
 import { machineClockOriginMs } from "../hop-latency.ts";
+import type { BlockRtl } from "../own-block/block-rtl.ts";
 import {
   type BrokerTerms,
   type CheckCommand,
@@ -23,6 +24,7 @@ const FIRST_LEASE_MS = 30_000;
 export interface MembershipContext {
   readonly transport: Transport;
   readonly messenger: Messenger;
+  readonly rtl: BlockRtl | undefined;
   readonly clerk: Clerk;
   readonly host: string;
   readonly run: string;
@@ -176,6 +178,8 @@ export class Membership {
       epoch,
       counters,
       kernel: this.context.kernel,
+      rtl: this.context.rtl,
+      blame: (batch, fault) => this.report({ type: "blockFault", batch, fault }),
       report: (report) => orders.report(report),
       fail: (error) => this.fail(error),
     });

@@ -10,6 +10,7 @@ import {
 import type { KernelChoice } from "../data-messages.ts";
 import { processorsHere } from "../launch/processors.ts";
 import { prepareKernel } from "../native/prepare.ts";
+import type { BlockRtl } from "../own-block/block-rtl.ts";
 import { PROTOCOL_VERSION, subjects } from "../protocol.ts";
 import { HealthFile } from "./health-file.ts";
 import { Host, newId } from "./host.ts";
@@ -19,6 +20,7 @@ export interface HostService {
   readonly name: string;
   readonly computer?: string | undefined;
   readonly kernel?: KernelChoice | undefined;
+  readonly rtl?: BlockRtl | undefined;
   /** Written every second while the host is connected. */
   readonly healthFile: string | undefined;
   readonly log: Record<"info" | "warn", (fields: object, message: string) => void>;
@@ -89,6 +91,7 @@ export async function serveAsHost(service: HostService): Promise<void> {
     computer,
     processors: processorsHere(),
     kernel,
+    rtl: service.rtl,
     log: (message) => log.info({}, message),
   });
   health.show(true);

@@ -1,6 +1,6 @@
 import { frameHeaderBytes } from "@systole/fabric";
 import { type Arena, Scope } from "@systole/kernel";
-import { type Body, RegisterFile, Sequencer, type StepShape, stepShape } from "@systole/model";
+import { type Body, type Firing, RegisterFile, Sequencer, type StepShape, stepShape } from "@systole/model";
 import type { BatchCommand } from "../data-messages.ts";
 import type { LoadedSlice } from "./loaded-slice.ts";
 
@@ -77,6 +77,15 @@ export class Workspace {
     return this.links + place * this.maxSlots * this.stride;
   }
 
+  /** The addresses of what a stage reads and writes in one slot. */
+  linksOf(stage: number, slot: number): Pick<Firing, "inputs" | "outputs"> {
+    const { timetable, words, inputsAt, outputsAt } = this.loaded.schedule;
+    const addresses = (links: readonly number[], places: readonly number[]): number[] =>
+      links.map((id, i) => this.address(places[i]) + slot * words[timetable.linkIndex(id)] * this.stride);
+    const { inputs, outputs } = timetable.stages[stage];
+    return { inputs: addresses(inputs, inputsAt[stage]), outputs: addresses(outputs, outputsAt[stage]) };
+  }
+
   /** What a link's writer has just left. */
   written(link: number, slots: number): Uint8Array {
     const { words, writtenAt } = this.loaded.schedule;
@@ -132,14 +141,10 @@ export class Workspace {
   }
 
   private write(stage: number, slots: number, registers: RegisterFile): void {
-    const { kernel, schedule, behaviours } = this.loaded;
-    const { timetable } = schedule;
+    const { kernel, behaviours } = this.loaded;
     const { stride } = this;
     for (let slot = 0; slot < slots; slot++) {
-      const addresses = (links: readonly number[], places: readonly number[]): number[] =>
-        links.map((id, i) => this.address(places[i]) + slot * schedule.words[timetable.linkIndex(id)] * stride);
-      const inputs = addresses(timetable.stages[stage].inputs, schedule.inputsAt[stage]);
-      const outputs = addresses(timetable.stages[stage].outputs, schedule.outputsAt[stage]);
+      const { inputs, outputs } = this.linksOf(stage, slot);
       behaviours[stage]({ inputs, outputs, stride, slot, registers });
     }
     kernel.tape.work += FIRING_WORK;

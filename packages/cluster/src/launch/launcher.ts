@@ -3,6 +3,7 @@ import { type MemoryBroker, messageOf, type NatsAddress, servePort } from "@syst
 import type { Shape } from "../coordinator/shape.ts";
 import { Host, type HostOptions, newId } from "../host/host.ts";
 import type { HostOrders } from "../host/main.ts";
+import type { CompiledRtl } from "../own-block/block-rtl.ts";
 import { bundledFile } from "./bundled-file.ts";
 import { type Child, childEnvironment, spawnChild } from "./child.ts";
 import FLAG_SETS from "./host-flags.json" with { type: "json" };
@@ -31,10 +32,10 @@ export function spawnHost(orders: HostOrders, crowd: number, env: NodeJS.Process
   return spawnChild([...hostFlags(crowd), bundledFile("host.cjs"), flagSetFor(crowd)], orders, "ignore", env);
 }
 
-export function processLauncher(address: NatsAddress, mayUseTls: boolean): Launcher {
+export function processLauncher(address: NatsAddress, mayUseTls: boolean, rtl?: CompiledRtl): Launcher {
   const env = childEnvironment(mayUseTls);
   return (run, name, { hosts }) => {
-    const orders: HostOrders = { address, id: newId(), name, run };
+    const orders: HostOrders = { address, id: newId(), name, run, rtl };
     const child = spawnHost(orders, hosts, env);
     return { id: orders.id, pid: child.process.pid, ended: child.ended, kill: () => child.process.kill("SIGKILL") };
   };
@@ -62,6 +63,6 @@ function startInNewThread(broker: MemoryBroker, options: HostOptions): LaunchedH
 }
 
 /** The hosts of a lone replica share the coordinator's thread. Those of several have a thread each. */
-export function memoryLauncher(broker: MemoryBroker): Launcher {
-  return (run, name, { replicas }) => (replicas > 1 ? startInNewThread : startInThisThread)(broker, { name, run });
+export function memoryLauncher(broker: MemoryBroker, rtl?: CompiledRtl): Launcher {
+  return (run, name, { replicas }) => (replicas > 1 ? startInNewThread : startInThisThread)(broker, { name, run, rtl });
 }

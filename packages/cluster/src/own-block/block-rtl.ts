@@ -31,13 +31,15 @@ export function simulatorEntry(key: string, { W, C, Q, ALPHA_BITS }: BlockShape)
   return `block/${key}-${[W, C, Q, ALPHA_BITS].join("-")}`;
 }
 
-export function compiledRtl({ digest, key }: CompiledRtl): BlockRtl {
+/** A host that cannot compile takes what its coordinator has left in the cache. */
+export function playable(rtl: BlockRtl | CompiledRtl): BlockRtl {
+  if ("simulator" in rtl) return rtl;
   const simulator = async (shape: BlockShape): Promise<string> => {
-    const folder = findCached(simulatorEntry(key, shape));
+    const folder = findCached(simulatorEntry(rtl.key, shape));
     if (!folder) throw new ClusterError("The compiled block has gone from the cache; run again.");
     return join(folder, SIMULATOR_FILE);
   };
-  return { digest, key, simulator };
+  return { ...rtl, simulator };
 }
 
 /** The words on the module's input ports, in hex, word 0 first. */

@@ -1,10 +1,19 @@
 import { BLOCK_OPERATION } from "@systole/machines";
 import type { Timetable } from "@systole/model";
+import type { Workspace } from "../host/workspace.ts";
 import type { BlockFault, BlockRtl, OwnBlocks } from "./block-rtl.ts";
-import { Exchange, type SumFiring } from "./exchange.ts";
+import { Exchange } from "./exchange.ts";
 import { Simulator } from "./simulator.ts";
 
-export type Played = { readonly cycles: number } | { readonly fault: Omit<BlockFault, "step"> };
+/** One stage of one batch's step. */
+interface Turn {
+  readonly workspace: Workspace;
+  readonly lanes: number;
+  readonly stage: number;
+  readonly slots: number;
+}
+
+type Verdict = { readonly cycles: number } | { readonly fault: Omit<BlockFault, "step"> };
 
 /** The stages of one host's slice that a user's Verilog plays. */
 export class PlayedBlocks {
@@ -32,21 +41,26 @@ export class PlayedBlocks {
     this.simulator.catch(() => {});
   }
 
-  has(stage: number): boolean {
-    return this.names.has(stage);
+  /** The first of its stages from `from` on, or `to` if there is none before that. */
+  next(from: number, to: number): number {
+    let stage = from;
+    while (stage < to && !this.names.has(stage)) stage++;
+    return stage;
   }
 
   /**
    * Plays a stage's slots. It takes the inputs at once, and then calls `reference`, in which the kernel plays the
    * same stage. Once `wanted` has turned false, the planes may be those of another batch, and are left alone.
    */
-  async play(
-    stage: number,
-    slots: readonly SumFiring[],
-    reference: () => void,
-    wanted: () => boolean,
-  ): Promise<Played> {
-    const exchanges = slots.map((firing) => new Exchange(stage, this.size, firing));
+  async play({ workspace, lanes, stage, slots }: Turn, reference: () => void, wanted: () => boolean): Promise<Verdict> {
+    const { arena, stride, loaded } = workspace;
+    const { timetable, slice } = loaded.schedule;
+    const roms = loaded.laneRoms[timetable.runComponent[timetable.stageRun[stage]]];
+    const exchanges = Array.from({ length: slots }, (_, slot) => {
+      const { inputs, outputs } = workspace.linksOf(stage, slot);
+      const planes = { gamma: inputs[0], above: inputs[1] ?? 0, output: outputs[0] };
+      return new Exchange(stage, this.size, { arena, wordBytes: slice.wordBytes, stride, lanes, roms, ...planes });
+    });
     reference();
     const block = this.names.get(stage) as string;
     let cycles = 0;

@@ -8,7 +8,7 @@ import type { BlockShape } from "@systole/machines";
 import { printable } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 import { rtlFile } from "../sources/index.ts";
-import { type Execution, execute } from "../tools/execute.ts";
+import { type Execution, execute, ToolFailure } from "../tools/execute.ts";
 import { checkPorts, MODULE, placeIn } from "./ports.ts";
 
 const GLUE = ["block_simulator.cpp", "strict.mk"];
@@ -30,12 +30,11 @@ export interface BlockRequest {
 
 /** Runs Verilator. Its errors name the user's file and line, so they are passed on with the source that they quote. */
 async function verilator(args: readonly string[], execution: Execution): Promise<string> {
-  const lines: string[] = [];
   try {
-    await execute(["verilator", ...args], { ...execution, subject: "the block", onLine: (line) => lines.push(line) });
-    return lines.join("\n");
+    return await execute(["verilator", ...args], { ...execution, subject: "the block" });
   } catch (error) {
-    if (execution.signal?.aborted || lines.length === 0) throw error;
+    if (!(error instanceof ToolFailure)) throw error;
+    const lines = error.output.trimEnd().split("\n");
     const missing = lines.map((line) => /\b(make|g\+\+|c\+\+|clang\+\+): .*(not found|No such file)/.exec(line)?.[1]);
     const tool = missing.find(Boolean);
     if (tool) throw new InputError(`Verilator needs ${tool}; install it (on Debian: apt-get install g++ make).`);
@@ -63,7 +62,7 @@ async function build(folder: string, text: string, shape: BlockShape, signal: Ab
   });
   checkPorts(await readFile(join(cwd, "Vblock.h"), "utf8"), text, shape);
   // Verilator's makefile refuses a folder with a space in its path, unless it is told another name for it.
-  const make = ["-f", GLUE[1], "CURDIR=.", "OPT_FAST=-O2", "default"];
+  const make = ["-f", GLUE[1], "CURDIR=.", "OPT_FAST=-O2", "OPT_GLOBAL=-O0", "default"];
   await verilator([...args, "--build", "-j", "0", ...make.flatMap((word) => ["-MAKEFLAGS", word])], { cwd, signal });
   await rename(join(cwd, SIMULATOR_FILE), join(folder, SIMULATOR_FILE));
   await rm(cwd, { recursive: true });

@@ -37,6 +37,11 @@ const flipSpec: Reader<string> = (value, name) =>
     ? text(value, name)
     : refuse(name, value, "use LINK[:STEP[:BIT]], such as z.r0c1:0:5");
 
+const blockNames: Reader<string> = (value, name) => {
+  const list = text([value].flat().join(), name).toLowerCase().replace(/\s/g, "");
+  return /^\w+(,\w+)*$/.test(list) ? list : refuse(name, value, "use all, or names such as r1c0,r2c2");
+};
+
 export function wallMs(time: string | undefined): number | undefined {
   return time === undefined ? undefined : durationPs(time, "A time", "3600s") / 1e9;
 }
@@ -86,6 +91,12 @@ export const CLUSTER_OPTIONS = {
     column: { heading: "kernel_asked" },
   }),
   attach: toggle(false, { group: "Cluster", help: "use the hosts already on the broker, and start none" }),
+  rtlBlocks: optional<string, string | readonly string[]>(blockNames, {
+    group: "Cluster",
+    value: "names",
+    help: "the blocks that your Verilog plays, such as r1c0,r2c2 (default: all, with --block-rtl)",
+    field: { label: "Blocks in Verilog", usual: "none" },
+  }),
 
   nats: optional<string, string | readonly string[]>(urls, {
     group: "Broker",
