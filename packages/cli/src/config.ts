@@ -100,6 +100,8 @@ function configValues(document: unknown, path: string, command: Command): Mappin
     }
     if (!option || value === null) continue;
     const name = option.attributeName();
+    if (name === "blockRtl")
+      throw new InputError(`${file} names Verilog, which is code; give --block-rtl on the command line instead.`);
     if (name in values) throw new InputError(`${file} sets ${option.long} twice; keep one.`);
     const named = [...(OPTIONS[name]?.choices ?? []), "-", "default"];
     const located = (item: unknown): unknown =>

@@ -24,12 +24,13 @@ export interface OwnBlock {
 
 /** Throws unless the machine is made of blocks like the module. `what` is the flag or command that asks. */
 export function blockShapeOf(machine: MachineDescription, what: string): BlockShape {
-  const { arch, topology } = machine;
+  const { arch, topology, blocks, physicalBlocks = blocks } = machine;
   const refuse = (which: string, remedy: string): never => {
     throw new InputError(`${what} is for the blocks of the unfolded Sum-of-Residues array, not ${which}; ${remedy}.`);
   };
   if (arch !== "sor") refuse(`the ${arch} architecture`, "choose --arch sor");
   if (topology === "row") refuse("the elements of a single row", "choose --topology chain or tree");
+  if (physicalBlocks < blocks) refuse("a folded one", "leave out --fold");
   const { width: W, blockChannels: C, alphaBits: Q, channels } = machine;
   return { W, C, Q, ALPHA_BITS: Q + ceilLog2(channels) };
 }
@@ -42,7 +43,6 @@ export function ownBlocks(machine: Machine, names: string): OwnBlock[] {
       .filter((id) => components[id].stages.some(({ operation }) => operation === BLOCK_OPERATION))
       .map((component) => ({ name, block, component })),
   );
-  if (all.length === 0) throw new InputError("--block-rtl needs plain blocks; leave out --fold and --pipeline.");
   if (names === "all") return all;
   return [...new Set(names.split(","))].map((name) => {
     const found = all.find((block) => block.name === name);
