@@ -14,9 +14,11 @@ function shapeOf(seed: number): string {
   const [width, blockChannels] = [between(12, 40), between(1, 3)];
   const size = { bits: between(8, width * blockChannels * 2), width, blockChannels };
   const { columns: k, channels } = estimate(size).machine;
-  const fold = pick([true, true, true, k > 4])
-    ? `--fold ${between(1, Math.min(k, 5))}x${between(1, Math.min(k, 4))}`
-    : "";
+  // Icarus takes minutes over more multipliers than this.
+  const blocks = Math.floor(36 / blockChannels ** 2);
+  const rows = between(1, Math.min(k, blocks));
+  const folded = `--fold ${rows}x${between(1, Math.min(k, Math.floor(blocks / rows), 4))}`;
+  const fold = k * k > blocks ? folded : pick(["", folded]);
   const work = pick([
     "--op mul",
     `--op pow --exponent-bits ${between(1, 48)}`,

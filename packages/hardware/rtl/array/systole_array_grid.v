@@ -103,9 +103,16 @@ module systole_array_grid #(
     sources_of = entry(SOURCE_ENDS, at) - entry(SOURCE_ENDS, at - 1);
   endfunction
 
-  // The bottom row is the last to start, and corrects.
+  function integer most(input [16*ROWS-1:0] list);
+    integer at;
+    begin
+      most = 0;
+      for (at = 0; at < ROWS; at = at + 1) if (entry(list, at) > most) most = entry(list, at);
+    end
+  endfunction
+
   localparam integer BOTTOM = BLOCK_ROWS - 1;
-  localparam integer MOST_SKEW = entry(SKEWS, BOTTOM);
+  localparam integer MOST_SKEW = most(SKEWS);
   localparam integer LAST_ADDITIONS = sources_of(BOTTOM) > 0 ? sources_of(BOTTOM) : 1;
 
   wire [LINK_BITS-1:0] sums[0:BLOCK_ROWS*COLUMNS-1];

@@ -68,7 +68,7 @@ export function sequenceOf(shape: SorShape, schedule: Schedule, wiring: ColumnWi
   const { fold, isRow } = shape;
   const additions = (row: number): number => Math.max(1, wiring[row].length);
   const bottom = wiring.length - 1;
-  // Counted back from the bottom row, which starts last.
+  // Counted from the start of the bottom row.
   const starts = wiring.map(() => 0);
   for (const row of summingOrder(wiring).reverse()) {
     for (const [turn, source] of wiring[row].entries())
