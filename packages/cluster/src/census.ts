@@ -3,12 +3,12 @@ import { connectNats, Messenger, type NatsAddress, type Transport } from "@systo
 import { newId } from "./host/host.ts";
 import { PROTOCOL_VERSION, subjects } from "./protocol.ts";
 
-export type Answer = Readonly<Record<string, unknown>>;
+export type CensusAnswer = Readonly<Record<string, unknown>>;
 
 export interface Census {
   /** `subjects.discover` for hosts, or `subjects.workers`. */
   readonly subject: string;
-  enough(answers: readonly Answer[]): boolean;
+  enough(answers: readonly CensusAnswer[]): boolean;
   /** It ends all the same when nobody new has answered for this long. */
   readonly patienceMs: number;
   readonly stop?: AbortSignal | undefined;
@@ -18,11 +18,11 @@ const CALL_INTERVAL_MS = 200;
 const PATIENCE_MS = 60_000;
 
 /** Asks who is on a broker, and claims nobody. The call is repeated, since subscriptions take time to spread. */
-export async function takeCensus(transport: Transport, census: Census): Promise<Answer[]> {
+export async function takeCensus(transport: Transport, census: Census): Promise<CensusAnswer[]> {
   const { subject, enough, patienceMs, stop } = census;
   const messenger = new Messenger(transport);
   const call = { protocol: PROTOCOL_VERSION, run: newId() };
-  const answers = new Map<unknown, Answer>();
+  const answers = new Map<unknown, CensusAnswer>();
   const unsubscribe = messenger.listenJson(subjects.hello(call.run), (answer) => answers.set(answer.id, answer));
   try {
     for (let waitedMs = 0; !enough([...answers.values()]) && waitedMs < patienceMs; ) {
@@ -40,7 +40,7 @@ export async function takeCensus(transport: Transport, census: Census): Promise<
 /** Counts the hosts on a broker, until there are `wanted` or no more come. */
 export async function countHosts(address: NatsAddress, wanted: number): Promise<number> {
   const transport = await connectNats(address, "systole up", PATIENCE_MS);
-  const enough = (hosts: readonly Answer[]): boolean => hosts.length >= wanted;
+  const enough = (hosts: readonly CensusAnswer[]): boolean => hosts.length >= wanted;
   const hosts = await takeCensus(transport, { subject: subjects.discover, enough, patienceMs: PATIENCE_MS });
   await transport.close();
   return hosts.length;

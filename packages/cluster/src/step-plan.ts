@@ -64,10 +64,10 @@ export function weighStages(loaded: LoadedMachine, program: Program): Map<string
   return new Map([...weights].map(([stage, weight]) => [stage, weight / total]));
 }
 
-/** Returns the plan of any phase. `weights` are those of `weighStages`. */
+/** Returns the plan of any phase. `hosts` are as `place` takes them, and `weights` are those of `weighStages`. */
 export function planSteps(
   netlist: Netlist,
-  hosts: number,
+  hosts: number | readonly string[],
   direct: boolean,
   weights: ReadonlyMap<string, number>,
 ): (phase: number) => StepPlan {

@@ -8,6 +8,7 @@ import { publicSettings } from "./settings/settings.ts";
 import { Stopwatch } from "./stopwatch.ts";
 import { chipOf, type Slowest } from "./timed-operation.ts";
 import { analyseWall } from "./wall.ts";
+import { wallLimit } from "./wall-limit.ts";
 
 const CAUSES_KEPT = 100;
 
@@ -46,6 +47,7 @@ export class RecordDraft {
   private kernel: Played["kernel"] | undefined;
   /** The most that were at work at once. */
   private replicas = 1;
+  private batches = 0;
   private resumed: number | undefined;
   private readonly session: RunContext;
   private described: Described | undefined;
@@ -66,6 +68,7 @@ export class RecordDraft {
 
   /** Returns the chip time of the batch's slowest operation. */
   noteBatch(slowest: Slowest, { resultPs, placement, kernel }: Played): number {
+    this.batches++;
     this.kernel = slowerKernel(this.kernel ?? kernel, kernel);
     const durationPs = resultPs[slowest.steps - 1];
     this.noteOperation({ ...slowest, durationPs, resultPs, placement });
@@ -111,6 +114,8 @@ export class RecordDraft {
     const oneThread = settings.transport === "memory" && this.replicas === 1;
     const { wall, traffic } = analyseWall(baseline, final, watches.run.ms, oneThread);
     const causes = recoveryCauses(baseline, final);
+    const cores = totalCores(final.hosts);
+    const batchesForEachReplica = this.batches / this.replicas;
     const chip = chipOf(described.machine, described.slowest, workshop, settings);
     const others = [...this.times].flatMap(([size, time]) => (size === sizeOf(described.machine) ? [] : time));
     return {
@@ -126,7 +131,7 @@ export class RecordDraft {
         hosts: described.hosts,
         replicas: this.replicas,
         computers: Math.max(1, new Set(wall.hosts.map(({ computer }) => computer)).size),
-        cores: totalCores(final.hosts),
+        cores,
         lanes: this.lanes,
         kernel: this.kernel,
         recoveries: causes.length,
@@ -144,6 +149,7 @@ export class RecordDraft {
         multiplications,
         multiplicationsPerSecond: multiplications && rounded(multiplications / watches.run.seconds),
         ...wall,
+        limit: wallLimit({ ...wall, runSeconds: watches.run.seconds, cores, oneThread, batchesForEachReplica }),
       },
       traffic,
     };

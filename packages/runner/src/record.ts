@@ -5,6 +5,7 @@ import { hex } from "@systole/rns";
 import type { Result, WorkloadParts } from "@systole/workloads";
 import manifest from "../../../package.json" with { type: "json" };
 import type { Settings } from "./settings/settings.ts";
+import type { WallLimit } from "./wall-limit.ts";
 
 // docs/formats.md describes every field. Fields may be added; none may change or go.
 
@@ -53,6 +54,8 @@ export interface WallRecord extends WallAnalysis {
   readonly verifySeconds: number;
   readonly multiplications: number;
   readonly multiplicationsPerSecond: number;
+  /** What held the emulation back most. */
+  readonly limit: WallLimit;
 }
 
 export interface TrafficRecord {

@@ -1,10 +1,9 @@
-import type { HostRecord } from "./record.ts";
-
 /** What can hold an emulation back, each with its meaning and its remedy. */
 export const WALL_LIMITS = {
   arithmetic: "the hosts were computing, so more of them help while there are cores",
   messaging: "the hosts were sending and receiving; --transport hybrid sends far less",
   "waiting for frames": "the hosts waited for each other and the broker; more --replicas or --batches hide that",
+  "making and checking cases": "that took longer than emulating them, as it does for short operations",
   cores: "there were more busy hosts than cores",
   "too few batches": "some hosts had no batch for much of the run; raise --count, or lower --lanes",
   "start-up": "the run was so short that loading the hosts took much of it; raise --count",
@@ -13,10 +12,20 @@ export const WALL_LIMITS = {
 
 export type WallLimit = keyof typeof WALL_LIMITS;
 
+interface HostTimes {
+  readonly computeSeconds: number;
+  readonly codecSeconds: number;
+  readonly clientSeconds: number;
+  readonly caseSeconds?: number | undefined;
+  readonly waitingSeconds: number;
+}
+
 export interface WallEvidence {
-  readonly hosts: readonly Pick<HostRecord, `${"compute" | "codec" | "client" | "waiting"}Seconds`>[];
+  readonly hosts: readonly HostTimes[];
   readonly runSeconds: number;
   readonly cores: number;
+  /** The hosts take turns on the coordinator's thread. */
+  readonly oneThread?: boolean;
   readonly batchesForEachReplica: number;
 }
 
@@ -27,14 +36,14 @@ const SHORT_SECONDS = 1;
 const ENOUGH_BATCHES = 2;
 
 /** Names what took the largest share of the hosts' time. */
-export function wallLimit({ hosts, runSeconds, cores, batchesForEachReplica }: WallEvidence): WallLimit {
-  const total = (part: (host: WallEvidence["hosts"][0]) => number): number =>
-    hosts.reduce((sum, host) => sum + part(host), 0);
+export function wallLimit({ hosts, runSeconds, cores, oneThread, batchesForEachReplica }: WallEvidence): WallLimit {
+  const total = (part: (host: HostTimes) => number): number => hosts.reduce((sum, host) => sum + part(host), 0);
   const arithmetic = total((host) => host.computeSeconds);
   const messaging = total((host) => host.codecSeconds + host.clientSeconds);
-  const waiting = total((host) => host.waitingSeconds);
+  const cases = total((host) => host.caseSeconds ?? 0);
+  const [threads, waiting] = oneThread ? [1, 0] : [hosts.length, total((host) => host.waitingSeconds)];
   // A host's clock runs on while it waits for a core, so crowded hosts seem busy.
-  const crowded = hosts.length > Math.max(1, cores) && arithmetic + messaging > CROWDED * cores * runSeconds;
+  const crowded = threads > Math.max(1, cores) && arithmetic + messaging + cases > CROWDED * cores * runSeconds;
   if (crowded) return "cores";
   const whyIdle =
     runSeconds < SHORT_SECONDS
@@ -42,11 +51,14 @@ export function wallLimit({ hosts, runSeconds, cores, batchesForEachReplica }: W
       : batchesForEachReplica < ENOUGH_BATCHES
         ? "too few batches"
         : "coordinator";
+  const idle = threads * runSeconds - arithmetic - messaging - waiting - cases;
   const shares: [WallLimit, number][] = [
     ["arithmetic", arithmetic],
     ["messaging", messaging],
     ["waiting for frames", waiting],
-    [whyIdle, hosts.length * runSeconds - arithmetic - messaging - waiting],
+    ["making and checking cases", cases],
+    // A lone thread is never idle: between batches, it converts their cases.
+    [oneThread && whyIdle !== "start-up" ? "making and checking cases" : whyIdle, idle],
   ];
   return shares.reduce((a, b) => (b[1] > a[1] ? b : a))[0];
 }

@@ -5,12 +5,12 @@ import { describe, expect, test } from "vitest";
 import { fitCosts } from "../src/forecast/fit-costs.ts";
 import { forecastPoints } from "../src/forecast/forecast.ts";
 import { replay } from "../src/forecast/replay.ts";
+import { oneComputer } from "../src/forecast/seats.ts";
 import { Specimen } from "../src/forecast/specimen.ts";
 import { readSites } from "../src/forecast-options/index.ts";
 
 const NOTHING = { wakeUs: 0, frameUs: 0, byteUs: 0 };
 const FREE = { host: NOTHING, broker: NOTHING, crowding: 1, coldness: 0 };
-const HERE = { machines: 1, cores: 64, latencyUs: 0, bitsPerSecond: Number.POSITIVE_INFINITY };
 
 function work(options) {
   const settings = readSettings(options);
@@ -20,8 +20,9 @@ function work(options) {
 describe("a step of the 3 × 3 chain", () => {
   const { specimen } = work({ bits: 128 });
   function step({ hosts = 1, direct = false, lanes = 1, stepUs = 0, batches = 1, delayUs = 0, costs = {}, site = {} }) {
-    const [{ load }] = specimen.loads(hosts, direct, lanes, stepUs);
-    return replay({ ...load, batches, delayUs }, { ...FREE, ...costs }, { ...HERE, ...site }, 20);
+    const seats = { ...oneComputer(hosts, 64), ...site };
+    const [{ load }] = specimen.loads(seats, direct, lanes, stepUs);
+    return replay({ ...load, batches, delayUs }, { ...FREE, ...costs }, seats, 20);
   }
 
   test("takes three hops over nats, however many batches share the wait, and one between whole columns", () => {
@@ -29,8 +30,9 @@ describe("a step of the 3 × 3 chain", () => {
     expect(step({ delayUs: 1000, hosts: 3, direct: true }).stepUs).toBe(1000);
   });
 
-  test("crosses the network twice a hop, to the broker and back", () => {
-    expect(step({ hosts: 9, site: { machines: 10, latencyUs: 100 } }).stepUs).toBe(600);
+  test("crosses the network once a hop, and only for feedback where a computer has whole columns", () => {
+    expect(step({ hosts: 9, site: { computers: 9, latencyUs: 100 } }).stepUs).toBe(300);
+    expect(step({ hosts: 9, site: { computers: 3, latencyUs: 100 } }).stepUs).toBe(100);
   });
 
   test("sends nine frames, and receives six partial sums and three results", () => {
@@ -38,6 +40,8 @@ describe("a step of the 3 × 3 chain", () => {
     expect(step({ costs: { host: cost } }).stepUs).toBe(18);
     // On nine hosts, each result goes to the three of its row.
     expect(step({ hosts: 9, costs: { broker: cost }, site: { cores: 1 } }).stepUs).toBe(9 + 6 + 3 * 3);
+    // One of three brokers relays two sums, sends its result to a host and two routes, and relays two results.
+    expect(step({ hosts: 9, costs: { broker: cost }, site: { computers: 3, cores: 1 } }).brokerCoreUs).toBe(4 + 4 + 4);
   });
 
   test("wakes a lone host and the broker three times each", () => {
@@ -45,16 +49,16 @@ describe("a step of the 3 × 3 chain", () => {
     expect(step({ costs: { host: cost, broker: cost } }).stepUs).toBeCloseTo(60, 5);
   });
 
-  test("fills the broker's port with two copies of three results", () => {
+  test("fills each computer's port with two copies of its result", () => {
     // Four planes of 100 lanes, Systole's header and NATS's line, at a byte a microsecond.
     const { portUs, stepUs } = step({
       hosts: 3,
       direct: true,
       lanes: 100,
       batches: 8,
-      site: { machines: 4, bitsPerSecond: 8e6 },
+      site: { computers: 3, bitsPerSecond: 8e6 },
     });
-    expect(portUs).toBeCloseTo(8 * 6 * (4 * specimen.planeBytes(100) + 40 + 55), 5);
+    expect(portUs).toBeCloseTo(8 * 2 * (4 * specimen.planeBytes(100) + 40 + 55), 5);
     expect(stepUs / portUs).toBeLessThan(1.05);
   });
 
@@ -64,6 +68,11 @@ describe("a step of the 3 × 3 chain", () => {
     expect(spread).toBeGreaterThan(300);
     expect(spread).toBeLessThan(900);
     expect(step({ hosts: 3, direct: true, stepUs: 900, site: { cores: 1 } }).stepUs).toBeCloseTo(3 * spread, 5);
+  });
+
+  test("takes four times as long on a quarter of a core, whether a quota or other replicas leave it that", () => {
+    for (const site of [{ cores: 0.25 }, { cores: 2, sharers: 8 }])
+      expect(step({ direct: true, stepUs: 900, site }).stepUs).toBeCloseTo(3600, 5);
   });
 });
 
@@ -75,8 +84,9 @@ test("the fit finds costs again from the times that they give", () => {
     crowding: 1,
     coldness: 0.3,
   };
+  const seats = oneComputer(1, 1);
   const replayed = (lanes, batches) => (costs) =>
-    replay({ ...specimen.loads(1, false, lanes, 0)[0].load, batches, delayUs: 0 }, costs, { ...HERE, cores: 1 }, 4);
+    replay({ ...specimen.loads(seats, false, lanes, 0)[0].load, batches, delayUs: 0 }, costs, seats, 4);
   const observations = [replayed(1, 1), replayed(1, 8), replayed(1000, 1)].map((each) => ({
     step: { wallUs: each(truth).stepUs, hostUs: each(truth).hostUs },
     replayed: each,
@@ -96,6 +106,7 @@ describe("a forecast", () => {
     warmUpUs: 0,
     linkLoadUs: 0,
     checkUs: 0,
+    caseUs: 0,
     timerUs: 0,
   };
   async function points(options, site, count = 64, changes = {}) {
@@ -143,11 +154,13 @@ describe("a forecast", () => {
     const [delayed] = await points({ linkDelay: "10ms", hosts: 1 }, { machines: 1 });
     expect(delayed).toMatchObject({ limit: "latency", multiplicationsPerSecond: 1260 });
     const limit = async (...args) => (await points(...args))[0].limit;
-    expect(await limit({ op: "pow" }, { machines: 4, networkBandwidth: "1Mb/s" })).toBe("network bandwidth");
+    expect(await limit({ op: "pow", replicas: 1 }, { machines: 4, networkBandwidth: "1Mb/s" })).toBe(
+      "network bandwidth",
+    );
     expect(await limit({}, { machines: 1 }, 64, { commandUs: 1e6 })).toBe("coordinator");
     expect(await limit({}, { machines: 1 }, 64, { coldStartUs: 1e6 })).toBe("warm-up");
     expect(await limit({ hosts: 25 }, { machines: 1 })).toBe("cores");
-    expect(await limit({ hosts: 25 }, { machines: 26 }, 64, { broker: { ...NOTHING, frameUs: 1000 } })).toBe("broker");
+    expect(await limit({ hosts: 25 }, { machines: 5 }, 64, { broker: { ...NOTHING, frameUs: 1000 } })).toBe("broker");
     expect(await limit({ hosts: 1 }, { machines: 1 }, 64, { host: { ...NOTHING, frameUs: 1000 } })).toBe(
       "messaging in the hosts",
     );
@@ -156,19 +169,36 @@ describe("a forecast", () => {
     );
   });
 
-  test("advises more hosts only where they pay, and gives the rate that those settings get", async () => {
-    const [one, eight] = await points({ op: "pow" }, { machines: "1,8" });
-    expect(one.best).toMatchObject({ transport: "memory", hosts: 1 });
-    expect(eight.best.transport).toBe("hybrid");
-    expect(eight.best.multiplicationsPerSecond).toBeGreaterThan(2 * one.best.multiplicationsPerSecond);
-    const { hosts, lanes, batches, transport, machines, multiplicationsPerSecond } = eight.best;
-    const [followed] = await points(
-      { op: "pow", hosts, lanes, batches, transport },
-      { machines },
-      10 * lanes * batches,
-    );
-    expect(followed.multiplicationsPerSecond).toBe(multiplicationsPerSecond);
-    const [far] = await points({ op: "pow" }, { machines: 8, networkLatency: "1s" });
+  test("gives each core a replica, which pays for its share of the checks", async () => {
+    const rate = async (...args) => (await points(...args))[0].best.multiplicationsPerSecond;
+    expect(await rate({}, { machines: 1, cores: 4 })).toBe(400_000);
+    expect(await rate({}, { machines: 1, cores: 4 }, 64, { checkUs: 10 })).toBe(200_000);
+    expect(await rate({}, { machines: 4 }, 64, { checkUs: 10 })).toBe(200_000);
+    const [checking] = await points({}, { machines: 4 }, 64, { checkUs: 100 });
+    expect(checking.best.limit).toBe("making and checking cases");
+  });
+
+  test("follows the run in how many replicas have work", async () => {
+    // 768 cases are three batches, so eight hosts form three replicas. 256 are one, and the array is split.
+    expect(await points({ transport: "hybrid" }, { machines: 8 }, 768)).toMatchObject([{ hosts: 8, replicas: 3 }]);
+    expect(await points({ transport: "hybrid" }, { machines: 8 }, 256)).toMatchObject([{ hosts: 8, replicas: 1 }]);
+  });
+
+  test("advises no more computers than the coordinator can serve", async () => {
+    // At 2 µs an answer it takes 500,000 a second, which five hosts of 100,000 supply.
+    const [{ best }] = await points({}, { machines: 64 });
+    expect(best).toMatchObject({ machines: 5, replicas: 5, multiplicationsPerSecond: 500_000, limit: "coordinator" });
+    // An answer and its check are 128 hex digits, so 1 Mb/s brings under 1,000 a second.
+    const [far] = await points({}, { machines: 8, networkBandwidth: "1Mb/s" });
     expect(far.best).toMatchObject({ transport: "memory", machines: 1 });
+  });
+
+  test("gives for its advice the rate that a long run with those settings gets", async () => {
+    const [{ best }] = await points({ op: "pow" }, { machines: 8 });
+    const { hosts, replicas, lanes, batches, transport, machines, multiplicationsPerSecond } = best;
+    expect([transport, replicas]).toEqual(["hybrid", 8]);
+    const settings = { op: "pow", hosts, replicas, lanes, batches, transport };
+    const [followed] = await points(settings, { machines }, 10 * replicas * lanes * batches);
+    expect(followed.multiplicationsPerSecond).toBe(multiplicationsPerSecond);
   });
 });

@@ -41,12 +41,12 @@ export function addForecast(program: Command): void {
     .summary("predict how fast a stress would be emulated on several computers")
     .description(
       "Times real hosts on this computer for a few seconds, then replays the run's placement over the stated " +
-        "machines and network. It predicts the rate of stress with these flags, and looks for better ones. " +
+        "computers and network. It predicts the rate of stress with these flags, and looks for better ones. " +
         "It never contacts the broker of --nats.",
     );
   addSettingFlags(addOptions(addOptions(command, STRESS_OPTIONS), SITE_OPTIONS), SETTING_GROUPS);
   addCommonFlags(command)
-    .option("--html <file>", "write an offline page with a plot out to 1,089 machines")
+    .option("--html <file>", "write an offline page with a plot out to 1,089 computers")
     .option("--json", "print the points and the calibration")
     .option("--quiet", "with --json, print no table to stderr");
   addExamples(

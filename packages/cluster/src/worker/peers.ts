@@ -10,7 +10,7 @@ import {
 } from "@systole/fabric";
 import { printable } from "@systole/options/text";
 import { InputError } from "@systole/rns";
-import { type Answer, takeCensus } from "../census.ts";
+import { type CensusAnswer, takeCensus } from "../census.ts";
 import { isId, PROTOCOL_VERSION, subjects, type WorkerHello } from "../protocol.ts";
 import { addressOf, type Endpoint, hostAndPort, hostOf, isLoopback } from "./endpoint.ts";
 
@@ -28,7 +28,7 @@ const REMINDER_MS = 10_000;
 // A broker that has just started may be ahead of its worker.
 const ANSWER_MS = 8000;
 
-function helloOf({ protocol, id, name, server, routePort, hosts }: Answer): WorkerHello {
+function helloOf({ protocol, id, name, server, routePort, hosts }: CensusAnswer): WorkerHello {
   return {
     ...{ protocol: Number(protocol), id: String(id), name: printable(String(name)).slice(0, 100) },
     ...{ server: String(server), routePort: Number(routePort), hosts: Number(hosts) },

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { ClusterError, checkSecurityFiles, connectNats, type NatsAddress, type Transport } from "@systole/fabric";
 import { InputError } from "@systole/rns";
-import { type Answer, takeCensus } from "../census.ts";
+import { type CensusAnswer, takeCensus } from "../census.ts";
 import type { KernelChoice } from "../data-messages.ts";
 import { HealthFile } from "../host/health-file.ts";
 import { newId } from "../host/host.ts";
@@ -159,7 +159,8 @@ class Worker {
 
   private async awaitHosts(transport: Transport): Promise<void> {
     const { name, hosts, notify } = this.service;
-    const own = (answers: readonly Answer[]): number => answers.filter(({ computer }) => computer === name).length;
+    const own = (answers: readonly CensusAnswer[]): number =>
+      answers.filter(({ computer }) => computer === name).length;
     const reminder = setInterval(notify, SLOW_START_MS, "Still starting the hosts.");
     const census = { subject: subjects.discover, patienceMs: START_MS, stop: this.stop };
     const found = await takeCensus(transport, { ...census, enough: (answers) => own(answers) >= hosts }).finally(() =>

@@ -1,4 +1,4 @@
-import { availableParallelism } from "node:os";
+import { processorsHere } from "@systole/cluster";
 import {
   bitsPerSecond,
   durationPs,
@@ -7,12 +7,14 @@ import {
   type Reader,
   readOptions,
   refuse,
+  splitUnit,
   whole,
   withDefault,
 } from "@systole/options";
 import { rangeValues } from "../lists/range.ts";
 
 const MOST_POINTS = 64;
+const [LEAST_CORES, MOST_CORES] = [0.01, 1024];
 const MOST_LATENCY = "1s";
 
 const counts: Reader<readonly number[]> = (value, name) => {
@@ -22,6 +24,13 @@ const counts: Reader<readonly number[]> = (value, name) => {
   return list.map((item) => whole(1, 100_000)(item, name));
 };
 
+const coreCount: Reader<number> = (value, name) => {
+  const [amount, unit] = splitUnit(value);
+  return Number.isInteger(amount) || unit !== "" || !(amount >= LEAST_CORES && amount <= MOST_CORES)
+    ? whole(1, MOST_CORES)(value, name)
+    : amount;
+};
+
 /** The computers that a forecast is for. */
 export const SITE_OPTIONS = {
   machines: withDefault<readonly number[], number | string | readonly number[]>(counts, [1, 2, 4, 8], {
@@ -29,7 +38,11 @@ export const SITE_OPTIONS = {
     value: "list",
     help: "numbers of computers like this one",
   }),
-  cores: optional(whole(1, 1024), { group: "Cluster", value: "n", help: "cores of each (default: as many as here)" }),
+  cores: optional(coreCount, {
+    group: "Cluster",
+    value: "n",
+    help: "cores of each, or a share of one such as 0.5 (default: as many as here)",
+  }),
   networkLatency: withDefault(
     quantity((value, name) => durationPs(value, name, MOST_LATENCY)),
     "100us",
@@ -56,7 +69,7 @@ export interface Sites {
 export function readSites(raw: Readonly<Record<string, unknown>>, nameOf: (name: string) => string): Sites {
   const {
     machines,
-    cores = availableParallelism(),
+    cores = processorsHere().cores,
     networkLatency,
     networkBandwidth,
   } = readOptions(SITE_OPTIONS, raw, nameOf);

@@ -1,12 +1,14 @@
 // Times real hosts on a real broker, and finds the costs with which a replay takes as long.
-import { availableParallelism, cpus } from "node:os";
+import { cpus } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { OpenOptions } from "@systole/cluster";
+import { type OpenOptions, processorsHere } from "@systole/cluster";
 import { readSettings } from "@systole/runner";
-import { readStress, workloadOf } from "@systole/workloads";
+import { readStress, stressCases, workloadOf } from "@systole/workloads";
 import { type Arithmetic, arithmeticAt, timeArithmetic } from "./arithmetic.ts";
+import type { Costs } from "./costs.ts";
 import { fitCosts, type Observation } from "./fit-costs.ts";
-import { type Costs, replay } from "./replay.ts";
+import { replay } from "./replay.ts";
+import { oneComputer } from "./seats.ts";
 import { Specimen } from "./specimen.ts";
 import { median, type Trial, type TrialTimes, timeColdStart, timeTrial, withCluster } from "./timing.ts";
 
@@ -20,8 +22,10 @@ export interface Calibration extends Costs {
   readonly warmUpUs: number;
   /** What loading a design takes in processes beyond what it does in memory, for each of its links. */
   readonly linkLoadUs: number;
-  /** The coordinator's check of the answers, for each of their multiplications. */
+  /** The check of the answers on one core, for each of their multiplications. */
   readonly checkUs: number;
+  /** Making one seeded case, which is done once to play it and once to check it. */
+  readonly caseUs: number;
   /** How late a timer fires. */
   readonly timerUs: number;
   /** The share of the processors that other work took, just before or after. */
@@ -37,6 +41,8 @@ const ROUND_US = 80_000;
 const REPLAYED_STEPS = 8;
 const CHECK_MS = 50;
 const IDLE_MS = 200;
+// Two of arithmetic, six trials of frames, and the fit.
+const PARTS = 9;
 
 function standard(bits: number): Specimen {
   const settings = readSettings({ bits });
@@ -62,6 +68,16 @@ function timeCheck({ cases, typical }: Specimen): number {
   return (1000 * (performance.now() - startMs)) / ((checked * typical.multiplications) / typical.lanes);
 }
 
+function timeCase({ stress }: Specimen): number {
+  const startMs = performance.now();
+  let made = 0;
+  for (const _ of stressCases({ ...stress, count: Number.MAX_SAFE_INTEGER })) {
+    made++;
+    if (performance.now() - startMs >= CHECK_MS) break;
+  }
+  return (1000 * (performance.now() - startMs)) / made;
+}
+
 async function timeTimer(): Promise<number> {
   const late: number[] = [];
   for (let i = 0; i < 15; i++) {
@@ -76,22 +92,27 @@ export async function calibrate(
   specimen: Specimen,
   options: Pick<OpenOptions, "kernel" | "notify">,
   signal?: AbortSignal,
+  onProgress?: (doing: string) => void,
 ): Promise<Calibration> {
-  const cores = availableParallelism();
+  const { cores } = processorsHere();
+  let begun = 0;
+  const timing = <T>(what: string, time: () => T): T => {
+    onProgress?.(`Timing this computer, part ${++begun} of ${PARTS}: ${what}`);
+    return time();
+  };
   const busyBefore = await busyShare();
   const [small, large] = [standard(SMALL_BITS), standard(LARGE_BITS)];
   const [arithmetic, ...standards] = await withCluster(
     { ...options, transport: "memory", hosts: 1 },
     signal,
     async (cluster) => [
-      await timeArithmetic(cluster, specimen, LANES),
-      await timeArithmetic(cluster, small, [1]),
+      await timing("your design's arithmetic", () => timeArithmetic(cluster, specimen, LANES)),
+      await timing("two standard arrays", () => timeArithmetic(cluster, small, [1])),
       await timeArithmetic(cluster, large, [1, MANY_LANES]),
     ],
   );
   const observations: Observation[] = [];
   const coldStartsUs: number[] = [];
-  const site = { machines: 1, cores, latencyUs: 0, bitsPerSecond: Number.POSITIVE_INFINITY };
   const observe = (transport: "nats" | "hybrid", hosts: number, trials: readonly Trial[]): Promise<TrialTimes[]> =>
     withCluster({ ...options, transport, hosts }, signal, async (cluster) => {
       // On the small array, since the design's own loading is in `arithmetic`.
@@ -100,18 +121,21 @@ export async function calibrate(
       for (const trial of trials) {
         const { specimen, lanes, batches } = trial;
         const { stepUs } = arithmeticAt(standards[specimen === small ? 0 : 1], lanes);
-        const [{ load }] = specimen.loads(hosts, transport === "hybrid", lanes, stepUs);
-        const times = await timeTrial(cluster, trial, all.length === 0 ? WARM_UP_US : ROUND_US, ROUND_US);
+        const seats = oneComputer(hosts, cores);
+        const [{ load }] = specimen.loads(seats, transport === "hybrid", lanes, stepUs);
+        const times = await timing(`frames over ${transport}`, () =>
+          timeTrial(cluster, trial, all.length === 0 ? WARM_UP_US : ROUND_US, ROUND_US),
+        );
         all.push(times);
         observations.push({
           step: times.step,
-          replayed: (costs) => replay({ ...load, batches, delayUs: 0 }, costs, site, REPLAYED_STEPS),
+          replayed: (costs) => replay({ ...load, batches, delayUs: 0 }, costs, seats, REPLAYED_STEPS),
         });
       }
       return all;
     });
   // Between them, the trials weigh on wake-ups, on frames, on bytes and on the cores.
-  const crowd = Math.max(2, Math.min(cores, large.loaded.machine.description.columns));
+  const crowd = Math.max(2, Math.min(Math.ceil(cores), large.loaded.machine.description.columns));
   const alone = await observe("nats", 1, [
     { specimen: large, lanes: 1, batches: 1 },
     { specimen: small, lanes: 1, batches: 1 },
@@ -126,9 +150,10 @@ export async function calibrate(
   const loadingUs = large.romUs + median(firsts.map(({ loadUs }) => loadUs));
   return {
     checkUs: timeCheck(specimen),
+    caseUs: timeCase(specimen),
     timerUs: await timeTimer(),
     busyShare: Math.max(busyBefore, await busyShare()),
-    ...fitCosts(observations),
+    ...timing("fitting the costs", () => fitCosts(observations)),
     arithmetic,
     commandUs: Math.max(0, alone[1].batchUs - standards[0].samples[0].batchUs),
     coldStartUs: median(coldStartsUs),

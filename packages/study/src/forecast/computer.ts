@@ -1,4 +1,5 @@
 import type { Agenda } from "./agenda.ts";
+import type { Seats } from "./seats.ts";
 
 /** A thread that works in bursts: a host's event loop, or the broker's reader of one connection. */
 export interface Thread {
@@ -29,24 +30,27 @@ export class Port {
   }
 }
 
-/** A simulated machine: threads take its cores in turn. */
+/** One replica's share of a simulated computer. Its threads take the cores in turn. */
 export class Computer {
-  readonly cores: number;
+  /** How many threads can run at once. On part of a core, they run more slowly. */
+  readonly places: number;
   readonly inbound: Port;
   readonly outbound: Port;
   busyUs = 0;
   private readonly agenda: Agenda;
+  private readonly seats: Seats;
   private readonly crowding: number;
   private readonly queue: Thread[] = [];
   private running = 0;
 
   /** `crowding` is how much slower a core is while all the others are busy. */
-  constructor(agenda: Agenda, cores: number, crowding: number, bitsPerSecond: number) {
+  constructor(agenda: Agenda, seats: Seats, crowding: number) {
     this.agenda = agenda;
-    this.cores = cores;
+    this.seats = seats;
+    this.places = Math.ceil(seats.cores / seats.sharers);
     this.crowding = crowding;
-    this.inbound = new Port(bitsPerSecond);
-    this.outbound = new Port(bitsPerSecond);
+    this.inbound = new Port(seats.bitsPerSecond);
+    this.outbound = new Port(seats.bitsPerSecond);
   }
 
   wake(thread: Thread): void {
@@ -56,10 +60,18 @@ export class Computer {
     this.dispatch();
   }
 
+  /** The other replicas here are taken to be as busy as this one. */
+  private pace(running: number): number {
+    const { cores, sharers } = this.seats;
+    const wanted = running * sharers;
+    const othersBusy = cores > 1 ? Math.min(1, (wanted - 1) / (cores - 1)) : 0;
+    return (1 + (this.crowding - 1) * othersBusy) * Math.max(1, wanted / cores);
+  }
+
   private dispatch(): void {
-    while (this.running < this.cores && this.queue.length > 0) {
+    while (this.running < this.places && this.queue.length > 0) {
       const thread = this.queue.shift() as Thread;
-      const us = thread.burst(1 + ((this.crowding - 1) * this.running++) / Math.max(1, this.cores - 1));
+      const us = thread.burst(this.pace(++this.running));
       thread.busyUs += us;
       this.busyUs += us;
       this.agenda.at(this.agenda.nowUs + us, () => {

@@ -1,4 +1,5 @@
-import type { Costs, HandlingCost, Replayed } from "./replay.ts";
+import type { Costs, HandlingCost } from "./costs.ts";
+import type { Replayed } from "./replay.ts";
 import type { Timed } from "./specimen.ts";
 
 /** A step that was timed, and the same step replayed. */

@@ -1,18 +1,28 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { AUTO_PER_BLOCK_LIMIT, checkFits, prepareKernel } from "@systole/cluster";
+import { blocksOf, checkFits, checkShape, planShape, prepareKernel } from "@systole/cluster";
 import { requireProven } from "@systole/machines";
+import { plural } from "@systole/options/text";
 import { InputError } from "@systole/rns";
-import { batchesInFlight, casesInBatch, type Settings, Workshop, wallMs } from "@systole/runner";
+import {
+  batchesInFlight,
+  casesInBatch,
+  clusterOptions,
+  type Settings,
+  Spread,
+  Workshop,
+  wallMs,
+  withoutBroker,
+} from "@systole/runner";
 import { type Stress, stressCases } from "@systole/workloads";
 import type { Sites } from "../forecast-options/index.ts";
-import { Adviser, type ClusterAdvice } from "./best.ts";
+import { advise, type ClusterAdvice } from "./best.ts";
 import { type Calibration, calibrate } from "./calibrate.ts";
-import { type Arrangement, type Prediction, Predictor } from "./predict.ts";
-import type { Site } from "./replay.ts";
+import { type Prediction, Predictor, type RunLength } from "./predict.ts";
+import type { Arrangement, Site } from "./seats.ts";
 import { Specimen } from "./specimen.ts";
 
 export const FORECAST_FORMAT = 1;
-/** What a plot shows besides the machines that were asked for. The last is one a block at 2048 bits. */
+/** What a plot shows besides the computers that were asked for. The last is one a block at 2048 bits. */
 const PLOTTED = [1, 2, 4, 8, 16, 32, 64, 128, 289, 1089];
 
 /** The predicted rate of the stress that the flags describe. Its `lanes` are as `--lanes` counts them. */
@@ -31,9 +41,11 @@ export interface Forecast {
   readonly count: number;
   readonly network: { readonly latencyUs: number; readonly bitsPerSecond: number | null };
   readonly points: readonly ForecastPoint[];
-  /** Only on request: the points with more, out to 1,089 machines. */
+  /** The point of one computer, which the others are compared with. */
+  readonly alone: ForecastPoint;
+  /** Only on request: the points with more, out to 1,089 computers. */
   readonly curve?: readonly ForecastPoint[] | undefined;
-  /** The coordinator checks every answer on one core, mostly outside the time that a run's rate counts. */
+  /** How fast one core checks answers. */
   readonly checkedMultiplicationsPerSecond: number;
   readonly calibration: Calibration;
 }
@@ -45,51 +57,52 @@ export interface ForecastControls {
   readonly onProgress?: ((doing: string) => void) | undefined;
 }
 
-/** As `stress` would play it. On several machines, the hosts are attached: one for each core. */
-function arrangementOf(settings: Settings, specimen: Specimen, { machines, cores }: Site, count: number): Arrangement {
-  const { transport, attach, hosts: asked } = settings;
-  const { blocks } = specimen.loaded.machine.description;
-  const perBlock = machines === 1 && !attach && blocks <= AUTO_PER_BLOCK_LIMIT;
-  const auto = transport === "memory" ? 1 : perBlock ? blocks : machines * cores;
-  const hosts = Math.min(blocks, asked === "auto" ? auto : asked === "per-block" ? blocks : asked);
-  return {
-    hosts,
-    transport,
-    lanes: casesInBatch(settings, specimen.caseLimit, count),
-    batches: batchesInFlight(settings),
-  };
+/** As `stress` would play it. An attaching run finds a host on each core. */
+function arrangementOf(
+  settings: Settings,
+  specimen: Specimen,
+  { machines, cores }: Site,
+  { attach, count }: { attach: boolean; count: number },
+): Arrangement & RunLength {
+  const { machine } = specimen.loaded;
+  const spread = new Spread(settings, { observed: false, fixedBatches: false });
+  spread.add(count, false);
+  const sideBySide = spread.sideBySide(machine, specimen.footprint);
+  const asked = { ...clusterOptions(withoutBroker(settings)), attach };
+  const shape = planShape(blocksOf(machine), asked, sideBySide, Math.ceil(cores));
+  const found = Math.max(machines * Math.ceil(cores), settings.replicas === "auto" ? 1 : settings.replicas);
+  const hosts = attach && settings.hosts === "auto" ? Math.min(shape.hosts, found) : shape.hosts;
+  const replicas = Math.min(shape.replicas, hosts);
+  const lanes = Math.min(count, casesInBatch(settings, specimen.caseLimit, count, spread.widest(replicas)));
+  const batches = Math.min(batchesInFlight(settings, { hosts, replicas }), Math.ceil(count / lanes / replicas));
+  return { hosts, replicas, transport: settings.transport, lanes, batches, cases: count, heavy: spread.heavy };
 }
 
-/** The points for these numbers of machines, by rising number. It runs no process. */
+/** The points for these numbers of computers, by rising number. It runs no process. */
 export async function forecastPoints(
   settings: Settings,
   { specimen, calibration, count }: { specimen: Specimen; calibration: Calibration; count: number },
   sites: Sites,
   { signal, onProgress }: ForecastControls = {},
 ): Promise<ForecastPoint[]> {
-  const predictor = new Predictor(specimen, calibration, wallMs(settings.linkDelay));
-  const adviser = new Adviser(specimen, predictor);
+  const predictor = new Predictor(specimen, calibration, { ...settings, linkDelayMs: wallMs(settings.linkDelay) });
   const shown = <T extends Arrangement & Prediction>(found: T): T => ({
     ...found,
     lanes: Math.ceil(found.lanes / settings.inFlight),
     multiplicationsPerSecond: Number(found.multiplicationsPerSecond.toPrecision(3)),
   });
   const points: ForecastPoint[] = [];
-  const wanted = new Set(sites.machines);
-  // The advice for a point must not depend on which others were asked for, so all see the same smaller ones.
-  const ladder = PLOTTED.filter((machines) => machines < Math.max(...wanted));
-  for (const machines of [...new Set([...wanted, ...ladder])].sort((a, b) => a - b)) {
-    onProgress?.(`Replaying on ${machines} machines`);
+  const wanted = [...new Set(sites.machines)].sort((a, b) => a - b);
+  for (const [i, machines] of wanted.entries()) {
+    onProgress?.(`Replaying, part ${i + 1} of ${wanted.length}: ${plural(machines, "computer")}`);
     await nextTurn();
     signal?.throwIfAborted();
     const site = { ...sites, machines };
-    const best = shown(adviser.advise(site));
-    if (!wanted.has(machines)) continue;
-    const given = arrangementOf(settings, specimen, site, count);
-    const prediction = predictor.predict(site, given, count);
-    const lanes = Math.min(given.lanes, count);
-    const batches = Math.min(given.batches, Math.ceil(count / lanes));
-    points.push({ machines, cores: site.cores, ...shown({ ...given, lanes, batches, ...prediction }), best });
+    const attach = predictor.attaches(site, settings);
+    const { cases, heavy, ...given } = arrangementOf(settings, specimen, site, { attach, count });
+    const prediction = predictor.predict(site, given, { cases, heavy });
+    const best = shown(advise(specimen, predictor, settings, site));
+    points.push({ machines, cores: site.cores, ...shown({ ...given, ...prediction }), best });
   }
   return points;
 }
@@ -108,11 +121,12 @@ export async function forecast(
   const machine = workshop.machineFor(first);
   if (!settings.allowUnproven) requireProven(machine);
   checkFits(machine, { hosts: 1, transport: "memory", attach: false });
-  onProgress?.("Calibrating on this computer");
+  checkShape(settings);
+  onProgress?.("Planning the machine");
   await prepareKernel(settings.kernel, notify, signal);
   const specimen = new Specimen(settings, stress, workshop);
-  const calibration = await calibrate(specimen, { kernel: settings.kernel, notify }, signal);
-  const machines = [...sites.machines, ...(controls.curve ? PLOTTED : [])];
+  const calibration = await calibrate(specimen, { kernel: settings.kernel, notify }, signal, onProgress);
+  const machines = [1, ...sites.machines, ...(controls.curve ? PLOTTED : [])];
   const all = await forecastPoints(
     settings,
     { specimen, calibration, count: stress.count },
@@ -128,6 +142,7 @@ export async function forecast(
       bitsPerSecond: Number.isFinite(sites.bitsPerSecond) ? sites.bitsPerSecond : null,
     },
     points: all.filter((point) => sites.machines.includes(point.machines)),
+    alone: all[0],
     curve: controls.curve ? all : undefined,
     checkedMultiplicationsPerSecond: Number((1e6 / calibration.checkUs).toPrecision(3)),
     calibration,

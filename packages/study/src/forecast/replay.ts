@@ -1,33 +1,11 @@
-// A discrete-event simulation of hosts, their broker and the network between them, over a few steps.
+// A discrete-event simulation of hosts, their brokers and the network between them, over a few steps.
 import type { HostPlan, StepPlan } from "@systole/cluster";
 import { invariant } from "@systole/rns";
 import { Agenda } from "./agenda.ts";
-import { Computer, type Thread } from "./computer.ts";
-
-/** Processor time for handling frames: for each wake-up, each frame and each byte. */
-export interface HandlingCost {
-  readonly wakeUs: number;
-  readonly frameUs: number;
-  readonly byteUs: number;
-}
-
-export interface Costs {
-  /** A frame counts once as it leaves and once as it arrives, here and in the broker. */
-  readonly host: HandlingCost;
-  readonly broker: HandlingCost;
-  /** How much slower a core is while all the others are busy. */
-  readonly crowding: number;
-  /** A thread wakes to cold caches, so a wake-up for n frames costs n to this power as much as for one. */
-  readonly coldness: number;
-}
-
-export interface Site {
-  readonly machines: number;
-  readonly cores: number;
-  /** One way, between two machines. */
-  readonly latencyUs: number;
-  readonly bitsPerSecond: number;
-}
+import { Brokers, type Inbox } from "./brokers.ts";
+import { Computer } from "./computer.ts";
+import { type Costs, type Frame, halfWake, take } from "./costs.ts";
+import { computerOf, type Seats } from "./seats.ts";
 
 export interface ForecastLoad {
   readonly plan: StepPlan;
@@ -46,87 +24,28 @@ export interface Replayed {
   /** Of the busiest host, and the part of that which is arithmetic. */
   readonly hostUs: number;
   readonly arithmeticUs: number;
-  /** The broker's busiest connection, the busiest machine's mean core, and the busiest network port. */
+  /** A broker's busiest socket, the busiest computer's mean core, and the busiest network port. */
   readonly connectionUs: number;
   readonly coreUs: number;
   readonly portUs: number;
-  /** What the broker takes of its machine's mean core. */
+  /** What that computer's broker takes of its mean core. */
   readonly brokerCoreUs: number;
 }
 
-interface Frame {
-  readonly link: number;
-  readonly batch: number;
-  readonly step: number;
-  readonly bytes: number;
-}
-
-// These follow the engine, the transport and nats-server: what a host computes for one batch before
-// its frames leave, and how much a host and the broker take from a socket at once.
+// These follow the engine and the transport: what a host computes for one batch before its frames
+// leave, and how much it reads from its socket or writes to it at once.
 const SENDING_US = 15;
 const HOST_READ_BYTES = 1 << 18;
 const HOST_WRITE_BYTES = 1 << 17;
-const BROKER_READ_BYTES = 1 << 16;
 /** The subject, and the rest of NATS's line before each frame. */
 const LINE_BYTES = 55;
-
-function take(frames: Frame[], mostBytes: number): Frame[] {
-  let count = 0;
-  for (let bytes = 0; count < frames.length && bytes < mostBytes; count++) bytes += frames[count].bytes;
-  return frames.splice(0, count);
-}
-
-/** Half of a wake-up goes to its read, and half to its write. */
-function halfWake(wakeUs: number, frames: number, { coldness }: Costs): number {
-  return frames && (wakeUs / 2) * frames ** coldness;
-}
 
 interface World {
   readonly agenda: Agenda;
   readonly load: ForecastLoad;
   readonly costs: Costs;
   readonly steps: number;
-  readonly hosts: readonly SimulatedHost[];
-  readonly brokerComputer: Computer;
-  carry(frames: readonly Frame[], atUs: number, from: Computer, to: Inbox): void;
-}
-
-type Inbox = Thread & { readonly inbox: Frame[] };
-
-/** The broker's side of one host's connection. It reads, and writes to each subscriber. */
-class Connection implements Inbox {
-  readonly computer: Computer;
-  readonly inbox: Frame[] = [];
-  awake = false;
-  busyUs = 0;
-  private readonly world: World;
-
-  constructor(world: World) {
-    this.world = world;
-    this.computer = world.brokerComputer;
-  }
-
-  hasWork(): boolean {
-    return this.inbox.length > 0;
-  }
-
-  burst(pace: number): number {
-    const { agenda, costs, load, hosts, carry } = this.world;
-    const { wakeUs, frameUs, byteUs } = costs.broker;
-    const byHost = new Map<number, Frame[]>();
-    const read = take(this.inbox, BROKER_READ_BYTES);
-    let us = halfWake(wakeUs, read.length, costs);
-    for (const frame of read) {
-      const subscribers = load.plan.subscribers[frame.link];
-      us += (1 + subscribers.length) * (frameUs + frame.bytes * byteUs);
-      for (const host of subscribers) if (!byHost.get(host)?.push(frame)) byHost.set(host, [frame]);
-    }
-    for (const [host, frames] of byHost) {
-      us += halfWake(wakeUs, frames.length, costs);
-      carry(frames, agenda.nowUs + us * pace, this.computer, hosts[host]);
-    }
-    return us * pace;
-  }
+  readonly brokers: Brokers;
 }
 
 interface Progress {
@@ -140,7 +59,7 @@ interface Progress {
 
 class SimulatedHost implements Inbox {
   readonly computer: Computer;
-  readonly connection: Connection;
+  readonly connection: Inbox;
   readonly inbox: Frame[] = [];
   awake = false;
   busyUs = 0;
@@ -159,7 +78,7 @@ class SimulatedHost implements Inbox {
     this.world = world;
     this.plan = plan;
     this.computer = computer;
-    this.connection = new Connection(world);
+    this.connection = world.brokers.connect(computer);
     this.batches = Array.from({ length: world.load.batches }, () => ({
       step: 0,
       waits: [],
@@ -231,38 +150,28 @@ class SimulatedHost implements Inbox {
 
   private flush(): void {
     if (this.outbox.length === 0) return;
-    const { agenda, costs, load, carry } = this.world;
+    const { agenda, costs, load, brokers } = this.world;
     this.us += halfWake(costs.host.wakeUs, this.outbox.length, costs);
-    carry(this.outbox, agenda.nowUs + this.us * this.pace + load.delayUs, this.computer, this.connection);
+    brokers.carry(this.outbox, agenda.nowUs + this.us * this.pace + load.delayUs, this.computer, this.connection);
     this.outbox = [];
     this.outboxBytes = 0;
   }
 }
 
-/** The broker is on the first machine, which gets its share of the hosts last. */
-export function replay(load: ForecastLoad, costs: Costs, site: Site, steps: number): Replayed {
+/** One replica's steps. `seats` says where its hosts are, and how much of those computers is theirs. */
+export function replay(load: ForecastLoad, costs: Costs, seats: Seats, steps: number): Replayed {
   const agenda = new Agenda();
-  const used = Math.min(site.machines, load.plan.hosts.length + 1);
-  const computers = Array.from(
-    { length: used },
-    () => new Computer(agenda, site.cores, costs.crowding, site.bitsPerSecond),
-  );
-  const carry: World["carry"] = (frames, atUs, from, to) => {
-    const arrive = (): void => {
-      for (const frame of frames) to.inbox.push(frame);
-      to.computer.wake(to);
-    };
-    // A sender that is done at that moment gives up its core first.
-    if (from === to.computer) return agenda.at(atUs, () => agenda.at(atUs, arrive));
-    const bytes = frames.reduce((sum, frame) => sum + frame.bytes, 0);
-    // Both ports carry the bytes at the same time, so the one with the longer queue decides.
-    const cross = (): number => Math.max(from.outbound.pass(atUs, bytes), to.computer.inbound.pass(atUs, bytes));
-    agenda.at(atUs, () => agenda.at(cross() + site.latencyUs, arrive));
-  };
+  const computers = Array.from({ length: seats.computers }, () => new Computer(agenda, seats, costs.crowding));
   const hosts: SimulatedHost[] = [];
-  const world = { agenda, load, costs, steps, hosts, brokerComputer: computers[0], carry };
+  const readersOf = (link: number): Inbox[] => load.plan.subscribers[link].map((host) => hosts[host]);
+  const readers: Inbox[][] = [];
+  const brokers = new Brokers({
+    ...{ agenda, costs, latencyUs: seats.latencyUs },
+    readers: (link) => (readers[link] ??= readersOf(link)),
+  });
+  const world = { agenda, load, costs, steps, brokers };
   for (const [i, plan] of load.plan.hosts.entries())
-    hosts.push(new SimulatedHost(world, plan, computers[used - 1 - (i % used)]));
+    hosts.push(new SimulatedHost(world, plan, computers[computerOf(i, seats)]));
   for (const host of hosts) host.computer.wake(host);
   agenda.run();
   invariant(
@@ -272,13 +181,15 @@ export function replay(load: ForecastLoad, costs: Costs, site: Site, steps: numb
   const most = <T>(all: readonly T[], us: (one: T) => number): number =>
     all.reduce((longest, one) => Math.max(longest, us(one)), 0) / steps;
   const busiest = hosts.reduce((a, b) => (b.busyUs > a.busyUs ? b : a));
+  const fullest = computers.reduce((a, b) => (b.busyUs > a.busyUs ? b : a));
+  const itsBroker = brokers.threads.filter(({ computer }) => computer === fullest);
   return {
     stepUs: most(hosts, ({ doneUs }) => doneUs),
     hostUs: busiest.busyUs / steps,
     arithmeticUs: busiest.arithmeticUs / steps,
-    connectionUs: most(hosts, ({ connection }) => connection.busyUs),
-    coreUs: most(computers, ({ busyUs, cores }) => busyUs / cores),
-    brokerCoreUs: hosts.reduce((sum, { connection }) => sum + connection.busyUs, 0) / site.cores / steps,
+    connectionUs: most(brokers.threads, ({ busyUs }) => busyUs),
+    coreUs: fullest.busyUs / fullest.places / steps,
+    brokerCoreUs: itsBroker.reduce((sum, { busyUs }) => sum + busyUs, 0) / fullest.places / steps,
     portUs: most(computers, ({ inbound, outbound }) => Math.max(inbound.busyUs, outbound.busyUs)),
   };
 }

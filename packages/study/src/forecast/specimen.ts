@@ -1,10 +1,11 @@
 import { type Cluster, laneLimit, planSteps, type StepPlan, weighStages } from "@systole/cluster";
 import { frameHeaderBytes } from "@systole/fabric";
 import { planeBytes } from "@systole/kernel";
-import { type Job, type LoadedMachine, stepShape } from "@systole/model";
+import { type Footprint, type Job, type LoadedMachine, stepShape } from "@systole/model";
 import { type Settings, Workshop } from "@systole/runner";
 import { type Runnable, type Stress, stressCases } from "@systole/workloads";
 import type { ForecastLoad } from "./replay.ts";
+import { computerOf, type Seats } from "./seats.ts";
 
 // nats-server's default.
 const MAX_PAYLOAD = 1 << 20;
@@ -32,6 +33,8 @@ export class Specimen {
   /** The most cases that a batch can take. */
   readonly caseLimit: number;
   readonly typical: Job;
+  readonly footprint: Footprint;
+  readonly stress: Stress;
   /** What building the ROM took. */
   readonly romUs: number;
   private readonly workshop: Workshop;
@@ -41,14 +44,15 @@ export class Specimen {
 
   constructor(settings: Settings, stress: Stress, workshop = new Workshop(settings)) {
     this.workshop = workshop;
+    this.stress = stress;
     this.inFlight = settings.inFlight;
     this.cases = [...stressCases({ ...stress, count: Math.min(stress.count, TYPICAL_LANES) })];
     const machine = workshop.machineFor(this.cases[0]);
     const startMs = performance.now();
     this.loaded = machine.load(this.cases[0].m);
     this.romUs = 1000 * (performance.now() - startMs);
-    const footprint = { ...workshop.recipeFor(this.cases[0]).footprint(this.cases), inFlight: this.inFlight };
-    this.caseLimit = laneLimit(machine.netlist(), footprint, MAX_PAYLOAD);
+    this.footprint = { ...workshop.recipeFor(this.cases[0]).footprint(this.cases), inFlight: this.inFlight };
+    this.caseLimit = laneLimit(machine.netlist(), this.footprint, MAX_PAYLOAD);
     this.typical = this.job(this.cases.length);
     const { bodies, schedule } = this.typical.program;
     const shapes = bodies.map((body) => stepShape(body, machine.netlist().ways));
@@ -61,6 +65,10 @@ export class Specimen {
 
   get steps(): number {
     return this.typical.program.schedule.length;
+  }
+
+  get multiplicationsInCase(): number {
+    return this.typical.multiplications / this.typical.lanes;
   }
 
   planeBytes(lanes: number): number {
@@ -96,15 +104,16 @@ export class Specimen {
 
   /** One for each phase, with its share of the steps. `stepUs` is the arithmetic of a mean step on one host. */
   loads(
-    hosts: number,
+    seats: Pick<Seats, "hosts" | "computers">,
     direct: boolean,
     lanes: number,
     stepUs: number,
   ): { share: number; load: Omit<ForecastLoad, "batches" | "delayUs"> }[] {
     const netlist = this.loaded.machine.netlist();
-    const key = `${hosts} ${direct}`;
+    const key = `${seats.hosts} ${seats.computers} ${direct}`;
     this.weights ??= weighStages(this.loaded, this.typical.program);
     if (!this.plans.has(key)) {
+      const hosts = Array.from({ length: seats.hosts }, (_, host) => String(computerOf(host, seats)));
       const planOf = planSteps(netlist, hosts, direct, this.weights);
       this.plans.set(
         key,

@@ -73,6 +73,11 @@ const RUN_COLUMNS: Readonly<Record<string, (record: Known) => Cell>> = {
   traffic_bytes: (r) => r.traffic?.bytes,
   recoveries: (r) => r.cluster?.recoveries,
   error: (r) => r.error,
+  replicas: (r) => r.cluster?.replicas,
+  computers: (r) => r.cluster?.computers,
+  cores: (r) => r.cluster?.cores,
+  wall_limit: (r) => r.wall?.limit,
+  traffic_crossing_bytes: (r) => r.traffic?.crossingBytes,
 };
 
 const optionColumn = (name: string): Column => [headingOf(name), (record) => cellOf(name, record)];

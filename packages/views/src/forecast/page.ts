@@ -4,7 +4,7 @@ import { compact, lineChart } from "../charts/line-chart.ts";
 import { html } from "../charts/markup.ts";
 import { sharedFlags } from "../report/factors.ts";
 import { chartGrid, page, settingsLine, table } from "../report/page.ts";
-import { CAVEAT, FIRST_TEXT_COLUMN, notes, rateTables, setting } from "./words.ts";
+import { CAVEAT, conclusion, FIRST_TEXT_COLUMN, notes, rateTables, setting } from "./words.ts";
 
 /** `run` is the one that was forecast. */
 export function forecastPage(given: Forecast, run: Configured): string {
@@ -14,7 +14,7 @@ export function forecastPage(given: Forecast, run: Configured): string {
   const chart = lineChart({
     title: "Predicted rate of the emulation",
     settings: `Predicted wall time for ${setting(forecast)} Flags: ${flags}`,
-    x: { label: "machines", log: true },
+    x: { label: "computers", log: true },
     y: { label: "multiplications/s", format: compact, log: true },
     height: 320,
     series: [
@@ -44,7 +44,7 @@ export function forecastPage(given: Forecast, run: Configured): string {
   );
   return page(
     `Forecast for ${forecast.bits} bits`,
-    html`<p>${setting(forecast)}</p>${settingsLine("For a run with", flags)}
+    html`<p class="verdict">${conclusion(given)}</p><p>${setting(forecast)}</p>${settingsLine("For a run with", flags)}
 <section class="wall"><h2>Wall time (predicted)</h2><p class="verdict">${CAVEAT}</p>${chart}${tables}<ul>${notes(forecast).map((note) => html`<li>${note}</li>`)}</ul></section>
 <section class="wall"><h2>Calibration on this computer</h2>${chartGrid([costs, steps])}</section>`,
   );

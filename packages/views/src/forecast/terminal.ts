@@ -1,7 +1,7 @@
 import type { ChosenSetting } from "@systole/runner";
 import type { Forecast } from "@systole/study/forecast";
 import { paragraphs, sections, settingsSection } from "../terminal/format.ts";
-import { CAVEAT, FIRST_TEXT_COLUMN, notes, type RateTable, rateTables, setting } from "./words.ts";
+import { CAVEAT, conclusion, FIRST_TEXT_COLUMN, notes, type RateTable, rateTables, setting } from "./words.ts";
 
 function layOut({ title, headings, rows }: RateTable): string[] {
   const widths = headings.map((_, i) => Math.max(...[headings, ...rows].map((cells) => cells[i].length)));
@@ -12,7 +12,7 @@ function layOut({ title, headings, rows }: RateTable): string[] {
 
 export function forecastText(forecast: Forecast, chosen: readonly ChosenSetting[], columns: number): string {
   return [
-    paragraphs([setting(forecast)], columns),
+    paragraphs([conclusion(forecast), "", setting(forecast)], columns),
     sections([settingsSection(chosen)], columns),
     ...["", ...rateTables(forecast).flatMap(layOut)].map((line) => `${line}\n`),
     paragraphs([...notes(forecast), "", CAVEAT], columns),
