@@ -33,6 +33,8 @@ export interface MemoryPart {
   readonly asynchronous?: boolean;
   /** Set if it is never written. */
   readonly readOnly?: boolean;
+  /** Set if it is never read and written in one cycle, so that a technology's macro can hold it. */
+  readonly singlePort?: boolean;
   /** Its `ram_style`. Without one, the synthesis tool takes whichever is cheaper. */
   readonly style?: "block" | "distributed";
 }

@@ -73,15 +73,16 @@ function tidy<T extends Cost>(cost: T): T {
 export async function characterise(library: Library, options: CharacteriseOptions): Promise<Technology> {
   const tools = await Tools.find(options.signal);
   const total = Object.values(RECIPES).reduce((sum, { sizes }) => sum + sizes.length, 3);
-  let done = 0;
+  let [done, cached] = [0, 0];
   let lacksInternal = false;
-  const starting = (circuit: string): void =>
-    options.onProgress?.({ done: done++, total, cached: tools.cached, circuit });
+  const starting = (circuit: string): void => options.onProgress?.({ done: done++, total, cached, circuit });
   const measure = async (circuit: Omit<Circuit, "files">, bits = 1): Promise<Cost> => {
     const { top, parameters } = circuit;
     starting([top, ...Object.entries(parameters).map((entry) => entry.join("="))].join(" "));
     const files = { [`rtl/${top}.v`]: rtlFile(`primitives/${top}.v`) };
+    const before = tools.cached;
     const { areaUm2, delaysNs, energyPj, internalPj } = await synthesise(tools, library, { ...circuit, files });
+    if (tools.cached > before) cached++;
     if (!(internalPj > 0) && !lacksInternal) {
       lacksInternal = true;
       options.onNote?.(

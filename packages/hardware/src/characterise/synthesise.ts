@@ -1,7 +1,7 @@
 import { InputError } from "@systole/rns";
 import type { Library } from "../kit/index.ts";
 import { rtlFile } from "../sources/index.ts";
-import type { Files, Tools } from "../tools/tools.ts";
+import type { Files, ToolJob, Tools } from "../tools/tools.ts";
 
 /** A path's ends, as patterns of port names. `REGISTERS` stands for every flip-flop. */
 export type TimedPath = readonly [from: string, to: string];
@@ -18,6 +18,8 @@ export interface Circuit {
   readonly buffered?: readonly string[];
   /** Optimises across modules, which is slower. Otherwise each distinct module is mapped once. */
   readonly flatten?: boolean;
+  /** The Liberty text of each macro that it holds as a black box. Their area is not counted. */
+  readonly macros?: readonly string[];
 }
 
 export interface Synthesis {
@@ -28,6 +30,8 @@ export interface Synthesis {
   readonly energyPj: number;
   /** The part of that which is spent inside the cells. */
   readonly internalPj: number;
+  /** Its cells, as one flat module of Verilog. */
+  readonly netlist: string;
 }
 
 export const REGISTERS = "registers";
@@ -35,7 +39,8 @@ export const REGISTERS = "registers";
 export const ACTIVITY = 0.5;
 /** Each output drives this many of the smallest buffer. */
 const FAN_OUT = 4;
-const PERIOD_NS = 1000;
+/** Longer than any path. */
+export const PERIOD_NS = 1000;
 
 export const outputLoadPf = ({ buffers: [buffer] }: Library): number => FAN_OUT * buffer.inputPf;
 
@@ -49,25 +54,28 @@ hierarchy -top ${top} ${values.join(" ")}
 rename -top circuit
 synth -top circuit ${flatten ? "-flatten" : ""} -run :fine
 opt -fast -full
+memory_map
 techmap -map sklansky.v -map +/techmap.v
 opt -fast
 dfflibmap -liberty cells.lib
 abc -liberty cells.lib -constr abc.constr -script abc.script
 opt_clean -purge
-tee -q -o area.txt stat -top circuit -liberty cells.lib
 flatten
 splitnets
 opt_clean -purge
+tee -q -o area.txt stat -top circuit -liberty cells.lib
 rename -hide */c:*
 write_verilog -noattr -noexpr -simple-lhs netlist.v
 `;
 }
 
+type Surroundings = Pick<Circuit, "clock" | "buffered" | "macros">;
+
 /** Tcl that reads a netlist and sets its surroundings: an ideal clock, a driver at each input, a load at each output. */
-export function staPreamble(library: Library, clock?: string, buffered: readonly string[] = []): string {
+function staPreamble(library: Library, { clock, buffered = [], macros = [] }: Surroundings): string {
   const [buffer] = library.buffers;
   return `read_liberty cells.lib
-read_verilog netlist.v
+${macros.map((_, i) => `read_liberty macro${i}.lib\n`).join("")}read_verilog netlist.v
 link_design circuit
 create_clock -name clock -period ${PERIOD_NS / library.unitNs} ${clock ? `[get_ports ${clock}]` : ""}
 foreach port [all_inputs] {
@@ -97,14 +105,26 @@ export function readDelaysNs(output: string, library: Library, expected: number)
   return slacks.map((slack) => PERIOD_NS - slack * library.unitNs);
 }
 
-/** Maps a circuit to the library's cells with Yosys, and times it with OpenSTA. There are no wires between the cells. */
-export function synthesise(tools: Tools, library: Library, circuit: Circuit): Promise<Synthesis> {
+/** The job that runs `script` in OpenSTA, on a netlist whose module is `circuit`. */
+export function staJob(
+  library: Library,
+  netlist: string,
+  surroundings: Surroundings,
+  script: string,
+): Pick<ToolJob<unknown>, "files" | "commands"> {
+  return {
+    files: {
+      "cells.lib": library.text,
+      ...Object.fromEntries((surroundings.macros ?? []).map((text, i) => [`macro${i}.lib`, text])),
+      "netlist.v": netlist,
+      "time.tcl": staPreamble(library, surroundings) + script,
+    },
+    commands: [["sta", "-no_init", "-no_splash", "-exit", "time.tcl"]],
+  };
+}
+
+function mapCircuit(tools: Tools, library: Library, circuit: Circuit): Promise<Pick<Synthesis, "areaUm2" | "netlist">> {
   const [buffer] = library.buffers;
-  const timing = `${staPreamble(library, circuit.clock, circuit.buffered)}${circuit.paths.map(reportPath).join("")}
-set_power_activity -global -activity ${ACTIVITY}
-report_power -digits 6
-puts [read [open area.txt]]
-`;
   return tools.run({
     files: {
       ...circuit.files,
@@ -113,25 +133,31 @@ puts [read [open area.txt]]
       "abc.constr": `set_driving_cell ${buffer.cell}\nset_load ${1000 * outputLoadPf(library)}\n`,
       "abc.script": `${ABC.join("\n")}\n`,
       "map.ys": yosysScript(circuit),
-      "time.tcl": timing,
     },
-    commands: [
-      ["yosys", "-q", "-s", "map.ys"],
-      ["sta", "-no_init", "-no_splash", "-exit", "time.tcl"],
-    ],
+    commands: [["yosys", "-q", "-s", "map.ys"]],
+    keep: ["area.txt", "netlist.v"],
+    read(_, kept) {
+      const area = [...String(kept["area.txt"]).matchAll(/Chip area for .*: ([\d.]+)/g)].at(-1);
+      if (!area) throw new InputError(`Yosys gave no area for ${circuit.top}; check the library's cells.`);
+      return { areaUm2: Number(area[1]), netlist: String(kept["netlist.v"]) };
+    },
+  });
+}
+
+/** Maps a circuit to the library's cells with Yosys, and times it with OpenSTA. There are no wires between the cells. */
+export async function synthesise(tools: Tools, library: Library, circuit: Circuit): Promise<Synthesis> {
+  const mapped = await mapCircuit(tools, library, circuit);
+  const script = `${circuit.paths.map(reportPath).join("")}set_power_activity -global -activity ${ACTIVITY}
+report_power -digits 6
+`;
+  return tools.run({
+    ...staJob(library, mapped.netlist, circuit, script),
     read(output) {
-      const area = [...output.matchAll(/Chip area for .*: ([\d.]+)/g)].at(-1);
       const power = /^Total\s+(\S+)\s+(\S+)/m.exec(output);
-      if (!area || !power)
-        throw new InputError(
-          `The tools gave no ${area ? "power" : "area"} for ${circuit.top}; check the library's cells.`,
-        );
-      return {
-        areaUm2: Number(area[1]),
-        delaysNs: readDelaysNs(output, library, circuit.paths.length),
-        energyPj: (Number(power[1]) + Number(power[2])) * PERIOD_NS * 1000,
-        internalPj: Number(power[1]) * PERIOD_NS * 1000,
-      };
+      if (!power) throw new InputError(`OpenSTA gave no power for ${circuit.top}; check the library's cells.`);
+      const [internalPj, switchingPj] = [power[1], power[2]].map((watts) => Number(watts) * PERIOD_NS * 1000);
+      const delaysNs = readDelaysNs(output, library, circuit.paths.length);
+      return { ...mapped, delaysNs, energyPj: internalPj + switchingPj, internalPj };
     },
   });
 }

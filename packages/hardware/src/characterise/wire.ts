@@ -1,7 +1,7 @@
 import type { Technology } from "@systole/model/technology";
 import type { Buffer, Library, Metal } from "../kit/index.ts";
 import type { Tools } from "../tools/tools.ts";
-import { ACTIVITY, readDelaysNs, reportPath, staPreamble } from "./synthesise.ts";
+import { ACTIVITY, readDelaysNs, reportPath, staJob } from "./synthesise.ts";
 
 const SPACINGS_MM = [0.125, 0.25, 0.5, 1, 2, 4];
 /** Up to about this resistance, the best spacing is among those. It shrinks with the square root of more. */
@@ -39,13 +39,9 @@ function timeSpans(tools: Tools, library: Library, metal: Metal): Promise<Span[]
   );
   const reports = lines.map((_, line) => reportPath([`in${line}`, `out${line}`]));
   const ports = lines.map((_, line) => `in${line}, out${line}`);
+  const netlist = `module circuit (${ports.join(", ")});\n${body.join("\n")}\nendmodule\n`;
   return tools.run({
-    files: {
-      "cells.lib": library.text,
-      "netlist.v": `module circuit (${ports.join(", ")});\n${body.join("\n")}\nendmodule\n`,
-      "time.tcl": [staPreamble(library), ...loads, ...reports].join(""),
-    },
-    commands: [["sta", "-no_init", "-no_splash", "-exit", "time.tcl"]],
+    ...staJob(library, netlist, {}, [...loads, ...reports].join("")),
     read(output) {
       const delaysNs = readDelaysNs(output, library, lines.length);
       return spans.map((span, i) => ({ ...span, gateNs: delaysNs[2 * i + 1] - delaysNs[2 * i] }));

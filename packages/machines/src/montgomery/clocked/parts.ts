@@ -46,6 +46,9 @@ function memory(bits: number, words: number): MemoryPart {
   return { kind: "memory", bits, words, style: words > LARGEST_IN_LUTS ? "block" : "distributed" };
 }
 
+/** One that is filled before it is read. */
+const table = (bits: number, words: number): MemoryPart => ({ ...memory(bits, words), singlePort: true });
+
 const one = (...parts: Part[]): Bill => parts.map((part) => ({ ...part, count: 1 }));
 
 export class CoreParts {
@@ -79,14 +82,14 @@ export class CoreParts {
   /** The first starts at the memory of constants. */
   paths(sizes: Sizes): Path[] {
     const [{ name, parts }, ...rest] = pathsOf(this.levels());
-    return [{ name, parts: [memory(this.width, sizes.constants), ...parts] }, ...rest];
+    return [{ name, parts: [table(this.width, sizes.constants), ...parts] }, ...rest];
   }
 
   rower({ constants, registers, outbox }: Sizes): Bill {
     const { width, cuts, reducerMuBits, schedule } = this;
     return [
       ...billOf(this.levels()),
-      ...one(memory(width, constants), memory(width, outbox), memory(reducerMuBits, 2 * schedule.share + 1)),
+      ...one(table(width, constants), memory(width, outbox), memory(reducerMuBits, 2 * schedule.share + 1)),
       { ...memory(width, registers), count: 2 },
       ...one(
         // The port, and the choice of the second operand.
@@ -117,7 +120,7 @@ export class CoreParts {
     const index = addressBits(digits);
     return one(
       ...this.steering(sizes),
-      ...[memory(turn, sizes.turns), memory(row, sizes.steps), memory(width, sizes.digits)],
+      ...[table(turn, sizes.turns), table(row, sizes.steps), memory(width, sizes.digits)],
       { kind: "adder", bits: width + 1 },
       { kind: "adder", bits: counters },
       { kind: "multiplexer", bits: width, ways: 4 },
@@ -125,7 +128,7 @@ export class CoreParts {
       { kind: "register", bits: 4 * width + 5 * bits.digit + 5 * channel + playing + waiting + loading },
       ...(digits > 0
         ? ([
-            memory(digitBits, digits),
+            table(digitBits, digits),
             { kind: "multiplexer", bits: digitBits, ways: Math.floor(width / digitBits) },
             { kind: "adder", bits: 3 * index },
             { kind: "register", bits: 3 * (index + digitBits) + 12 },
@@ -141,7 +144,7 @@ export class CoreParts {
       return (["adder", "logic", "register"] as const).map((kind) => ({ kind, bits: sum }));
     }
     return [
-      ...[memory(bits, constants), memory(bits, registers), memory(bits, registers)],
+      ...[table(bits, constants), memory(bits, registers), memory(bits, registers)],
       { kind: "logic", bits: (bits * (bits + 7)) / 2 },
       { kind: "adder", bits, terms: Math.ceil(bits / 2) + 1 },
       { kind: "register", bits: 3 * (bits + addressBits(registers)) + 8 },
