@@ -1,8 +1,8 @@
-import { architectureOf } from "@systole/machines";
+import { ARCH_NAMES, architectureOf } from "@systole/machines";
 import { area, chipTime, count } from "@systole/options/text";
 import type { Exploration, ExploredDesign } from "@systole/study/explore";
 import { type Content, html } from "@systole/views/charts";
-import { ladder } from "@systole/views/front";
+import { ladder, operationTime, sizeOf } from "@systole/views/front";
 import { label, svgFile } from "./svg.ts";
 
 const [WIDTH, HEIGHT] = [760, 330];
@@ -27,24 +27,20 @@ export function answerChart(exploration: Exploration): string {
   const { designs, best, maxAreaMm2, bits, technology } = exploration;
   if (best === null || maxAreaMm2 === null) throw new Error("The search needs a budget that some design meets.");
   const [rungs, chosen] = [ladder(exploration), designs[best]];
-  const x = logAxis(
-    rungs.map(({ areaMm2 }) => areaMm2),
-    PLOT.left,
-    PLOT.right,
-  );
+  const x = logAxis(rungs.map(sizeOf), PLOT.left, PLOT.right);
   const y = logAxis(
-    rungs.map(({ stepNs }) => stepNs),
+    rungs.map(({ operationNs }) => operationNs),
     PLOT.bottom,
     PLOT.top,
   );
   const kindOf = ({ settings }: ExploredDesign): string => String(settings.arch);
   const kinds = [...new Set(rungs.map(kindOf))];
   const dot = (cx: number, cy: number, kind: string): Content =>
-    html`<circle cx="${cx}" cy="${cy}" r="4" fill="${COLOURS[kinds.indexOf(kind)]}"/>\n`;
+    html`<circle cx="${cx}" cy="${cy}" r="4" fill="${COLOURS[(ARCH_NAMES as readonly string[]).indexOf(kind)]}"/>\n`;
   const stairs = rungs.map(
-    ({ areaMm2, stepNs }, i) => `${i === 0 ? "M" : "H"}${x.at(areaMm2)}${i === 0 ? "," : "V"}${y.at(stepNs)}`,
+    (design, i) => `${i === 0 ? "M" : "H"}${x.at(sizeOf(design))}${i === 0 ? "," : "V"}${y.at(design.operationNs)}`,
   );
-  const [bestX, bestY, budgetX] = [x.at(chosen.areaMm2), y.at(chosen.stepNs), x.at(maxAreaMm2)];
+  const [bestX, bestY, budgetX] = [x.at(sizeOf(chosen)), y.at(chosen.operationNs), x.at(maxAreaMm2)];
   const title = `The fastest ${bits}-bit multiplier for each area, of ${count(designs.length)} designs in ${technology}`;
   return svgFile(title, WIDTH, HEIGHT, [
     label(20, 26, title, "start", "title"),
@@ -59,19 +55,19 @@ export function answerChart(exploration: Exploration): string {
     label(
       (PLOT.left + PLOT.right) / 2,
       HEIGHT - 12,
-      "Area across, and the time of one dependent multiplication up. Both are modelled.",
+      "Area across, and the time of one exponentiation up. Both are modelled.",
       "middle",
       "small",
     ),
     html`<path d="${stairs.join("")}" fill="none" stroke="#9ba6b2"/>\n`,
     html`<path d="M${budgetX},${PLOT.top}V${PLOT.bottom}" stroke="#1c2128" stroke-dasharray="5 4"/>\n`,
     label(budgetX - 6, PLOT.top + 14, `budget: ${area(maxAreaMm2)}`, "end"),
-    rungs.map((design) => dot(x.at(design.areaMm2), y.at(design.stepNs), kindOf(design))),
+    rungs.map((design) => dot(x.at(sizeOf(design)), y.at(design.operationNs), kindOf(design))),
     html`<circle cx="${bestX}" cy="${bestY}" r="9" fill="none" stroke="#1c2128" stroke-width="2"/>\n`,
     label(
       budgetX - 8,
       bestY + 28,
-      `best: ${kindOf(chosen)}, ${area(chosen.areaMm2)}, ${chipTime(chosen.stepNs)}`,
+      `best: ${kindOf(chosen)}, ${area(sizeOf(chosen))}, ${operationTime(exploration, chosen.operationNs)}`,
       "end",
       "title",
     ),

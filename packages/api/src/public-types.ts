@@ -33,13 +33,22 @@ export type ExploreProgress = typeof shapes.exploreProgress;
 
 /** A machine's option, as one value or a list, replaces the values that the search would try. */
 export type ExploreOptions = typeof shapes.exploreOptions &
-  Pick<SweepOptions, Exclude<keyof MachineOptions, "bits" | "tech" | (typeof shapes.unsearched)[number]>> &
+  Pick<SweepOptions, Exclude<keyof MachineOptions, "bits" | "tech" | "device" | (typeof shapes.unsearched)[number]>> &
   Pick<MachineOptions, "bits" | "tech"> &
   Omit<typeof shapes.estimateOptions, keyof MachineOptions | "count" | "exponentBits"> &
   Control<ExploreProgress>;
 
+type Explored = (typeof shapes.exploration)["designs"][number];
+type ExplorationWith<Field extends keyof Explored> = Omit<typeof shapes.exploration, "designs"> & {
+  readonly designs: readonly (Explored & { readonly [Name in Field]-?: NonNullable<Explored[Name]> })[];
+};
+
 /** What `explore --json` prints. */
-export type Exploration = typeof shapes.exploration;
+export type Exploration = ExplorationWith<"areaMm2" | "energyNj">;
+
+/** A search on an FPGA, whose designs have resources in place of an area. */
+export type DeviceExploreOptions = ExploreOptions & { readonly device: NonNullable<MachineOptions["device"]> };
+export type DeviceExploration = ExplorationWith<"resources">;
 
 /** A run record's `machine`. */
 export type MachinePlan = typeof shapes.machinePlan;

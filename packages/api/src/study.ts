@@ -5,6 +5,8 @@ import { GOAL_OPTIONS, SPACE_OPTIONS, WORK_OPTIONS } from "@systole/study/explor
 import type { GridSource } from "@systole/study/sweep";
 import { readStress, type Stress } from "@systole/workloads";
 import type {
+  DeviceExploration,
+  DeviceExploreOptions,
   Estimate,
   EstimateOptions,
   Exploration,
@@ -80,12 +82,14 @@ export async function* sweep(options: SweepOptions): AsyncGenerator<SweepRecord,
 }
 
 /** Weighs proven designs with the model, runs and checks those on the Pareto front, and names the best within the budget. */
-export async function explore(options: ExploreOptions): Promise<Exploration> {
+export async function explore(options: DeviceExploreOptions): Promise<DeviceExploration>;
+export async function explore(options: ExploreOptions): Promise<Exploration>;
+export async function explore(options: ExploreOptions): Promise<Exploration | DeviceExploration> {
   try {
     const values = controlledOptions(options, { ...GOAL_OPTIONS, ...WORK_OPTIONS, ...SPACE_OPTIONS });
     const { signal = new AbortController().signal, onProgress } = options;
     const study = await import("@systole/study/explore");
-    return asStored(await study.explore(gridSource(values), { signal, onProgress }));
+    return asStored(await study.explore(gridSource(values), { signal, onProgress })) as Exploration | DeviceExploration;
   } catch (error) {
     return rethrow(error);
   }

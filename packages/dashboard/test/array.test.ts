@@ -5,7 +5,7 @@ import { ANY_POWER } from "@systole/workloads";
 import { expect, test } from "vitest";
 import { findCritical } from "../src/page/array/critical.ts";
 import { blockAt, layOut, neighbour } from "../src/page/array/geometry.ts";
-import { chipOutlines, played } from "../src/page/array/outlines.ts";
+import { chipOutlines } from "../src/page/array/outlines.ts";
 
 function pictureOf(settings) {
   const machine = new Workshop(readSettings(settings)).machineFor(ANY_POWER);
@@ -60,13 +60,4 @@ test("each chip's outline holds its own blocks and no others", () => {
       .map(({ chip }) => chip);
   expect(geometry.cells.map(holders)).toEqual(blocks.map(({ chip }) => [chip]));
   expect(outlines).toHaveLength(6);
-});
-
-test("a folded block plays its band of the logical ones", () => {
-  const machine = { rows: 17, columns: 17, fold: { rows: 2, columns: 4 } };
-  expect(played(machine, { row: 1, column: 3 })).toEqual([
-    [9, 8],
-    [13, 4],
-  ]);
-  expect(played({ rows: 17, columns: 17 }, { row: 1, column: 3 })).toBeUndefined();
 });

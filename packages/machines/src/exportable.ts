@@ -1,5 +1,6 @@
 import type { Machine, Refusal } from "@systole/model";
 import { bitsPerSecond, durationPs, flagOf } from "@systole/options";
+import { chainRefusals } from "./sor/chain-refusals.ts";
 
 const LINKS = ["link", "column", "feedback"];
 const ONE_CHIP = "leave it out, since a core's links are wires on one chip";
@@ -30,4 +31,10 @@ export function withRefusals(
     bill: (job) => core.bill(job),
     build: (job) => core.build(job),
   };
+}
+
+/** Whether `export verilog` takes the machine, or would without the flag `excused`. */
+export function isExportable({ core, description }: Machine, excused?: string): boolean {
+  const refusals = core?.refusals ?? chainRefusals(description);
+  return refusals.every(({ what }) => excused !== undefined && what.startsWith(`${excused} `));
 }

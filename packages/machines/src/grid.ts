@@ -1,6 +1,6 @@
 import { type Reader, refuse } from "@systole/options";
 
-export interface Grid {
+export interface GridSize {
   readonly rows: number;
   readonly columns: number;
 }
@@ -15,11 +15,11 @@ export const grid: Reader<string> = (value, name) => {
 };
 
 /** Of a value that `grid` has read. */
-export function gridOf(value: string): Grid {
+export function gridOf(value: string): GridSize {
   const [rows, columns] = value.split("x").map(Number);
   return { rows, columns };
 }
 
-export function gridName({ rows, columns }: Grid): string {
+export function gridName({ rows, columns }: GridSize): string {
   return `${rows}x${columns}`;
 }

@@ -1,9 +1,15 @@
 export * from "./architectures.ts";
+export { Bands } from "./chips/bands.ts";
+export { MAX_COPIES } from "./chips/options.ts";
 export * from "./clock-rate.ts";
+export { isExportable } from "./exportable.ts";
+export { type GridSize, gridName } from "./grid.ts";
+export { billOf, type Level, multiplyLevels, pathsOf, plainLevel, priceOf, priceOfBill } from "./levels.ts";
 export { resourcesOn } from "./on-device.ts";
 export * from "./operations.ts";
 export { cycleOf, linkCostOf } from "./options.ts";
 export * from "./plan.ts";
+export { chainRefusals } from "./sor/chain-refusals.ts";
 export { FEEDBACKS } from "./sor/options.ts";
 export * from "./sor/own-block.ts";
 export * from "./sor/search.ts";

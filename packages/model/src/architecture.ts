@@ -31,6 +31,20 @@ export interface Preset {
 
 export type Section = readonly [heading: string, lines: readonly string[]];
 
+/** Values by the names of options. */
+type SearchedShape = Readonly<Record<string, unknown>>;
+
+export interface SearchSpace {
+  /** Each option's values. Numbers are in order, and of the others the likeliest is first. */
+  readonly values: Readonly<Record<string, readonly unknown[]>>;
+  /** Where the search starts. */
+  readonly seeds: readonly SearchedShape[];
+  /** The options that decide how many logical blocks or units it has. */
+  readonly dimensions: readonly string[];
+  /** Drops the options that do nothing in this shape. Undefined for a shape that cannot be built. */
+  tidy(shape: SearchedShape): SearchedShape | undefined;
+}
+
 /** A kind of machine, as it describes itself to everything outside its folder. */
 export interface Architecture<
   Name extends string = string,
@@ -55,8 +69,8 @@ export interface Architecture<
   impliedBy?(values: ValuesOf<Options>): boolean;
   /** Sizes and proves. An unproven design is returned too. */
   plan(request: MachineRequest<Options>): Machine<Description>;
-  /** The values of its options that a search for the best design tries. */
-  searched?(bits: number): readonly Partial<ValuesOf<Options>>[];
+  /** What a search for the best design tries, apart from the sizes that `shrunk` gives. */
+  searched?(linksCost: boolean): SearchSpace;
   /** Set if its blocks end in a line of like units, which --chips cuts into R·C groups. */
   line?(description: Description): { readonly units: number; readonly unit: string };
   /** The values of its options that build it of only so many blocks, or units of its line. */

@@ -144,6 +144,7 @@ export class Stamper {
     const first = table.runStages[run];
     const stages = table.runStages[run + 1] - first;
     const port = table.runComponent[run];
+    const isIn = table.components[port].edge === "in";
     tasks.reserve(stages * values);
     for (let task = 0; task < stages * values; task++) {
       const input = table.inputs[table.inputStarts[first + (task % stages)]];
@@ -157,7 +158,12 @@ export class Stamper {
       const departPs =
         holdPs > 0 ? reserve(this.clocks, clockStarts[port] + 1, clockStarts[port + 1] - 1, readyPs, holdPs) : readyPs;
       this.donePs[stage * width + value] = readyPs;
-      arrivalPs[link * width + value] = departPs + delays.serialPs[link] + delays.latencyPs[link];
+      // Several values may pass a fast port in one cycle. Each starts in some cycle, and arrives after the one in which it ends.
+      const cyclePs = table.links[link].wire?.cyclePs ?? 1;
+      const cycles = isIn
+        ? Math.ceil((departPs + holdPs - readyPs) / cyclePs)
+        : Math.floor((departPs - readyPs) / cyclePs);
+      arrivalPs[link * width + value] = readyPs + cycles * cyclePs + delays.latencyPs[link];
     }
   }
 

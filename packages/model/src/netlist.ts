@@ -112,6 +112,8 @@ export interface Wire {
   readonly bus?: boolean;
   /** It only hands a value to a bus or a mesh, so records count the bits there and not here. */
   readonly stub?: boolean;
+  /** Set on a chip's port if the machine has a clock: a value waits for it a whole number of these. */
+  readonly cyclePs?: number | undefined;
   /** A value crosses it word by word, so it is as wide as one of them. */
   readonly wordWide?: boolean;
 }

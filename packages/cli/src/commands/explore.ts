@@ -14,11 +14,17 @@ async function run(invocation: Invocation): Promise<number> {
   const { explore, explorationCsv } = await import("@systole/study/explore");
   const { explorationPage, explorationText } = await import("@systole/views/explore");
   const { csv, html } = await openOutputs(flags, ["csv", "html"]);
-  const file = typeof flags.values.tech === "string" ? flags.values.tech : undefined;
+  const target = flags.values.tech ?? flags.values.device;
+  const file = typeof target === "string" ? target : undefined;
   try {
     const exploration = await explore(gridSource(flags), {
       signal: invocation.interrupted,
-      onProgress: ({ phase, done, total }) => status.show(`${phase} ${count(done)} of ${count(total)} designs`),
+      onProgress: ({ phase, done, total }) =>
+        status.show(
+          phase === "weighing"
+            ? `weighed ${count(done)} designs`
+            : `checking ${count(done)} of ${count(total)} designs`,
+        ),
     });
     status.clear();
     if (invocation.has("json")) printJson(exploration);
@@ -40,9 +46,9 @@ export function addExplore(program: Command): void {
     .command("explore")
     .summary("search for the best design within a budget")
     .description(
-      "Weighs proven designs with the model, runs and checks those on the Pareto front, and names the best within " +
+      "Searches proven designs with the model, runs and checks those on the Pareto front, and names the best within " +
         "the budget. A machine or chip flag, with one value or a list, replaces the values that it would try. " +
-        "--tech defaults to osu018.",
+        "--tech defaults to osu018, and --device makes an FPGA the budget.",
     );
   addCommonFlags(addOptions(addOptions(command, { ...GOAL_OPTIONS, ...WORK_OPTIONS }), SPACE_OPTIONS))
     .option("--csv <file>", "write one row a design")
@@ -52,6 +58,7 @@ export function addExplore(program: Command): void {
   addExamples(
     command,
     "explore --bits 2048 --max-area 400mm2 --html front.html",
+    "explore --bits 2048 --crt --device ecp5-85f",
     "explore --bits 256 --goal throughput --width 16,32 --max-pins 500",
   );
   action(command, run);

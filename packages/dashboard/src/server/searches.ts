@@ -3,12 +3,16 @@ import { messageOf } from "@systole/fabric";
 import { InputError } from "@systole/rns";
 import type { SearchNews } from "../search-news.ts";
 
-// All that a page may set. None of them names a file.
+// All that a page may set. No file is opened for any of them.
 const FIELDS: Readonly<Record<string, string>> = {
   bits: "Bits to multiply",
   goal: "Goal",
   maxArea: "Area budget",
   maxPins: "Pin budget",
+  maxChips: "Chip budget",
+  crt: "Time of",
+  tech: "Technology",
+  device: "FPGA",
 };
 const REPORT_EVERY_MS = 200;
 

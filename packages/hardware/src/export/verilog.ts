@@ -1,4 +1,5 @@
 import type { MachineRecord } from "@systole/machines";
+import { chainRefusals } from "@systole/machines";
 import { chosenRegister, type LoadedMachine, type MachineDescription } from "@systole/model";
 import { InputError, invariant } from "@systole/rns";
 import { observe } from "@systole/runner";
@@ -17,16 +18,12 @@ const OPERANDS = "tb/operands.hex";
 const LINKS = "tb/links.hex";
 const LOAD = "rtl/rom/load.hex";
 
-export function requireChain({ arch, topology, feedback, arrays }: MachineDescription): void {
-  const refuse = (what: string, remedy: string): never => {
+export function requireChain(description: MachineDescription): void {
+  for (const { what, remedy } of chainRefusals(description)) {
     throw new InputError(
       `export verilog covers the Sum-of-Residues chain, not ${what}; ${remedy}, or use export rom and export vectors.`,
     );
-  };
-  if (arch !== "sor") refuse(`the ${arch} architecture`, "choose --arch sor");
-  if (topology !== "chain") refuse(`the ${topology} topology`, "choose --topology chain");
-  if (feedback !== "ideal") refuse(`${feedback} feedback`, "choose --feedback ideal");
-  if (arrays > 1) refuse("the two arrays of a right-to-left schedule", "choose another --schedule");
+  }
 }
 
 function parameters({ bits, width, channels, blockChannels, alphaBits, moduli }: MachineDescription): string {

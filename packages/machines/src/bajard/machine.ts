@@ -45,5 +45,5 @@ export const BAJARD: Architecture<typeof arch, typeof MONTGOMERY_OPTIONS, Montgo
   rank: 2,
   options: MONTGOMERY_OPTIONS,
   plan,
-  searched: (bits) => searchedRowers((width) => searchBajard({ bits, width }).a.length),
+  searched: searchedRowers,
 };

@@ -3,7 +3,7 @@ import type { PlacedNetlist } from "@systole/model/technology";
 import { flagOf } from "@systole/options";
 import { area, plural } from "@systole/options/text";
 import { InputError } from "@systole/rns";
-import { type Grid, gridName } from "../grid.ts";
+import { type GridSize, gridName } from "../grid.ts";
 import type { Bands } from "./bands.ts";
 
 export type Changes = Readonly<Record<string, unknown>>;
@@ -11,7 +11,7 @@ export type Changes = Readonly<Record<string, unknown>>;
 /** The machines that differ from one in a few settings. */
 export interface Relatives {
   /** The settings that build only so many of its blocks, if any do. */
-  shrunk(size: Grid): Changes | undefined;
+  shrunk(size: GridSize): Changes | undefined;
   plan(changes: Changes): Machine;
 }
 
@@ -31,7 +31,7 @@ function tryPlan(relatives: Relatives, changes: Changes): Machine | undefined {
 }
 
 /** The cuts into as many chips that keep the columns most whole, and the rows. */
-export function otherCuts(bands: Bands, chips: Grid, cut: (chips: Grid) => Netlist): OtherDesign[] {
+export function otherCuts(bands: Bands, chips: GridSize, cut: (chips: GridSize) => Netlist): OtherDesign[] {
   const cuts = bands.cutsInto(chips.rows * chips.columns);
   if (cuts.length < 2) return [];
   return [cuts[0], cuts[cuts.length - 1]]
@@ -44,7 +44,7 @@ export function otherCuts(bands: Bands, chips: Grid, cut: (chips: Grid) => Netli
 }
 
 /** In place of a split: on each chip a whole machine, made of the blocks that the chip has now. */
-export function unsplit(bands: Bands, chips: Grid, relatives: Relatives): OtherDesign[] {
+export function unsplit(bands: Bands, chips: GridSize, relatives: Relatives): OtherDesign[] {
   const changes = relatives.shrunk(bands.share(chips));
   const machine = changes && tryPlan(relatives, { ...changes, chips: "1x1" });
   if (!changes || !machine) return [];

@@ -1,12 +1,12 @@
 import type { Architecture, Block, MachineDescription } from "@systole/model";
 import { plural } from "@systole/options/text";
 import { InputError } from "@systole/rns";
-import { type Grid, gridName } from "../grid.ts";
+import { type GridSize, gridName } from "../grid.ts";
 
 /** The physical blocks of a machine, as --chips cuts them. */
 export class Bands {
   /** Units in a line count as one row. */
-  readonly size: Grid;
+  readonly size: GridSize;
   /** Set if the machine is a line of these, which is cut into R·C groups. */
   private readonly unit: string | undefined;
   /** The blocks before such a line, which go with its first group. */
@@ -20,12 +20,12 @@ export class Bands {
     this.leading = columns - this.size.columns;
   }
 
-  allows(chips: Grid): boolean {
+  allows(chips: GridSize): boolean {
     const { rows, columns } = this.laidOut(chips);
     return rows >= 1 && columns >= 1 && rows <= this.size.rows && columns <= this.size.columns;
   }
 
-  require(chips: Grid): void {
+  require(chips: GridSize): void {
     if (this.allows(chips)) return;
     const { size, unit } = this;
     const [has, most] = unit
@@ -38,7 +38,7 @@ export class Bands {
   }
 
   /** The chip of each block. Chips are counted along their rows. */
-  deal(blocks: readonly Block[], chips: Grid): number[] {
+  deal(blocks: readonly Block[], chips: GridSize): number[] {
     const { rows, columns } = this.laidOut(chips);
     const band = (place: number, length: number, bands: number): number => Math.floor((place * bands) / length);
     return blocks.map(
@@ -49,18 +49,18 @@ export class Bands {
   }
 
   /** The blocks of the largest chip. */
-  share(chips: Grid): Grid {
+  share(chips: GridSize): GridSize {
     const { rows, columns } = this.laidOut(chips);
     return { rows: Math.ceil(this.size.rows / rows), columns: Math.ceil(this.size.columns / columns) };
   }
 
   /** The different cuts into so many chips, from the one with the fewest bands of rows. */
-  cutsInto(count: number): Grid[] {
+  cutsInto(count: number): GridSize[] {
     const all = Array.from({ length: this.size.rows }, (_, i) => ({ rows: i + 1, columns: count / (i + 1) }));
     return all.filter((chips) => Number.isInteger(chips.columns) && this.allows(chips));
   }
 
-  private laidOut(chips: Grid): Grid {
+  private laidOut(chips: GridSize): GridSize {
     return this.unit ? { rows: 1, columns: chips.rows * chips.columns } : chips;
   }
 }

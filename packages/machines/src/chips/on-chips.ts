@@ -9,7 +9,7 @@ import {
   once,
 } from "@systole/model";
 import type { ChipCost, PlacedNetlist } from "@systole/model/technology";
-import { type Grid, gridOf } from "../grid.ts";
+import { type GridSize, gridOf } from "../grid.ts";
 import { type Changes, fittingCut, fittingSize, otherCuts, type Relatives, unsplit } from "./advice.ts";
 import { Bands } from "./bands.ts";
 import { type ChipSettings, portCostOf } from "./options.ts";
@@ -47,7 +47,8 @@ export function onChips(
   const bands = new Bands(architecture, description);
   bands.require(chips);
   const cost = portCostOf(settings, description.pipeline?.cyclePs);
-  const cut = (netlist: Netlist, into: Grid): CutNetlist => cutNetlist(netlist, bands.deal(netlist.blocks, into), cost);
+  const cut = (netlist: Netlist, into: GridSize): CutNetlist =>
+    cutNetlist(netlist, bands.deal(netlist.blocks, into), cost);
   const relatives: Relatives = { shrunk: (size) => architecture.shrunk?.(size), plan };
   const split = once(() => cut(whole.netlist(), chips));
   const netlist = count > 1 ? (): Netlist => split().netlist : whole.netlist;

@@ -76,5 +76,5 @@ export const COX_ROWER: Architecture<typeof arch, typeof OPTIONS, MontgomeryDesc
   impliedBy: ({ closeBases }) => closeBases === true,
   presets: COX_ROWER_PRESETS,
   plan,
-  searched: (bits) => searchedRowers((width) => searchCoxRower({ bits, width }).a.length),
+  searched: searchedRowers,
 };

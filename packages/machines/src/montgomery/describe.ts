@@ -1,6 +1,6 @@
 import type { Section } from "@systole/model";
 import { count, plural } from "@systole/options/text";
-import type { Grid } from "../grid.ts";
+import type { GridSize } from "../grid.ts";
 import { describeShortConstants } from "./describe-constants.ts";
 import type { MontgomeryDescription } from "./description.ts";
 import { MONTGOMERY_OPERATIONS } from "./operations.ts";
@@ -40,7 +40,7 @@ export const MONTGOMERY_TRAITS = {
     units: montgomery.rowers,
     unit: "Rower",
   }),
-  shrunk: ({ columns }: Grid): { rowers: number } => ({ rowers: columns }),
+  shrunk: ({ columns }: GridSize): { rowers: number } => ({ rowers: columns }),
   sections: (machine: MontgomeryDescription): Section[] => [
     ["Moduli", describeBases(machine)],
     ["Extend", describeShortConstants(machine)],

@@ -1,12 +1,12 @@
-const WIDTHS = [16, 20, 24, 32, 40, 48, 64];
-/** Channels of a base that one Rower serves. The most loaded Rower sets the pace, so only whole shares are worth trying. */
-const SHARES = [1, 2, 3, 4, 6, 8, 16, 32, Infinity];
+import type { SearchSpace } from "@systole/model";
+import { PIPELINES, SEED_WIDTHS, WIDTHS } from "../searched.ts";
 
 /** The Montgomery machines that a search tries. */
-export function searchedRowers(baseSize: (width: number) => number): { width: number; rowers: number }[] {
-  return WIDTHS.flatMap((width) => {
-    const n = baseSize(width);
-    const counts = new Set(SHARES.map((share) => Math.max(1, Math.ceil(n / share))));
-    return [...counts].map((rowers) => ({ width, rowers }));
-  });
+export function searchedRowers(): SearchSpace {
+  return {
+    values: { width: WIDTHS, pipeline: PIPELINES },
+    seeds: SEED_WIDTHS.flatMap((width) => [4, 8].map((pipeline) => ({ width, pipeline }))),
+    dimensions: ["width"],
+    tidy: (shape) => shape,
+  };
 }

@@ -1,6 +1,6 @@
 import type { MachineDescription, Section } from "@systole/model";
 import { bits, count, plural } from "@systole/options/text";
-import type { Grid } from "../grid.ts";
+import type { GridSize } from "../grid.ts";
 
 export interface SorDescription extends MachineDescription {
   /** Kong's N(ε + δ). */
@@ -17,7 +17,7 @@ export interface SorDescription extends MachineDescription {
 
 export function sorHeadline(machine: SorDescription): string {
   const { arrays, blocks, fold, beats = 1, channels, width, topology, feedback } = machine;
-  const grid = (count: number, { rows, columns }: Grid): string =>
+  const grid = (count: number, { rows, columns }: GridSize): string =>
     `${plural(count, "block")} (${arrays > 1 ? `${arrays} × ` : ""}${rows} × ${columns})`;
   const onto = fold ? ` folded onto ${grid(arrays * fold.rows * fold.columns, fold)} in ${plural(beats, "beat")}` : "";
   const wiring = feedback === "none" ? topology : `${topology}, ${feedback} feedback`;

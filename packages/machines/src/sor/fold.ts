@@ -1,5 +1,5 @@
 import { InputError } from "@systole/rns";
-import { type Grid, gridName } from "../grid.ts";
+import { type GridSize, gridName } from "../grid.ts";
 
 /** Consecutive channel groups, which one physical row or column plays in turn. */
 export type Band = readonly number[];
@@ -24,7 +24,7 @@ function bands(side: number, count: number): Band[] {
   });
 }
 
-export function foldOf(side: number, grid: Grid = { rows: side, columns: side }): Fold {
+export function foldOf(side: number, grid: GridSize = { rows: side, columns: side }): Fold {
   if ([grid.rows, grid.columns].some((count) => count < 1 || count > side)) {
     const range = side > 1 ? `from 1x1 to ${side}x${side}` : "1x1";
     throw new InputError(`--fold ${gridName(grid)} does not fit this ${side} × ${side} array; use ${range}.`);

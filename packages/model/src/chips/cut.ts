@@ -150,7 +150,7 @@ class Cutter {
     const times = portTimes(edge, linkBits({ fields }), cost);
     const kind = links[carries].wire?.wordWide ? { wordWide: true } : {};
     const wire = { name: port.component.name, group: CROSSING, port: 0, ...times, bitsPerSecond: cost.bitsPerSecond };
-    links.push({ id, name, writer: port.id, fields, wire: { ...wire, ...kind }, carries });
+    links.push({ id, name, writer: port.id, fields, wire: { ...wire, ...kind, cyclePs: cost.cyclePs }, carries });
     const stage = {
       ...{ operation: "relay", label: "chip port", args: [linkWords({ fields })] },
       ...{ inputs: [input], outputs: [id], delayPs: 0, phase, run: 0 },

@@ -1,4 +1,4 @@
-import { type OptionTable, oneOf, optional, type Reader, refuse, whole } from "@systole/options";
+import { type OptionTable, oneOf, optional, type Reader, refuse, toggle, whole, withDefault } from "@systole/options";
 import { MACHINE_GROUPS, optionsIn } from "@systole/runner";
 import { STRESS_OPTIONS } from "@systole/workloads";
 
@@ -15,14 +15,20 @@ const areaMm2: Reader<number> = (value, name) => {
 export const GOAL_OPTIONS = {
   goal: oneOf(["latency", "throughput"], {
     group: "Workload",
-    help: "latency for the shortest step, throughput for the shortest interval",
+    help: "latency for the shortest operation, throughput for the most a second",
   }),
   maxArea: optional<number, string>(areaMm2, {
     group: "Workload",
     value: "area",
-    help: "the budget for the whole machine, such as 400mm2",
+    help: "the budget for the whole machine, such as 400mm2 (default: what a reticle holds)",
   }),
   maxPins: optional(whole(1, 1e9), { group: "Workload", value: "n", help: "the budget for one block's data pins" }),
+  maxChips: withDefault(whole(1, 256), 1, {
+    group: "Workload",
+    value: "n",
+    help: "the most dies or devices that a machine may be cut over",
+  }),
+  crt: toggle(false, { group: "Workload", help: "weigh an RSA private-key operation, as two powers of half the size" }),
 };
 
 /** The work that a search is for. Any but exponentiation is timed whole on each design. */

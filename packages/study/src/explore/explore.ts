@@ -1,172 +1,137 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
-import { type Technology, type TechnologyName, technologyOf } from "@systole/model/technology";
+import { ARCHITECTURES } from "@systole/machines";
+import { deviceOf } from "@systole/model/device";
+import { Parts, technologyOf } from "@systole/model/technology";
 import { isChosen, type Mapping, readOptions } from "@systole/options";
-import { InputError, invariant } from "@systole/rns";
-import { readSettings, stressTask, VERSION } from "@systole/runner";
+import { InputError } from "@systole/rns";
+import { readSettings, VERSION } from "@systole/runner";
 import { readStress, recordedStress, type Stress, stressCases } from "@systole/workloads";
 import { GOAL_OPTIONS, WORK_OPTIONS } from "../explore-options/index.ts";
 import type { GridSource } from "../sweep/grid.ts";
-import { runSweep } from "../sweep/sweep.ts";
-import { type Budget, budgetShare, least, OBJECTIVES, paretoFront } from "./front.ts";
-import { readSpace, readWork } from "./space.ts";
-import { Scales, type Weighed } from "./weigh.ts";
+import { checkAll } from "./check.ts";
+import type { Aim } from "./climber.ts";
+import { EXPLORATION_FORMAT, type Exploration, type ExploreControl } from "./exploration.ts";
+import { type Budget, budgetShare, least, paretoFront, sizeOf } from "./front.ts";
+import { type Entry, Pool } from "./pool.ts";
+import { bestPositional, type Material } from "./positional.ts";
+import { CLOSE_WITHIN, edgesOf, Search } from "./search.ts";
+import { type Question, readSpace, readWork } from "./space.ts";
+import { Scales } from "./weigh.ts";
 
-// docs/explore.md describes every field. Fields may be added; none may change or go.
-
-const EXPLORATION_FORMAT = 1;
-// Enough for results to be fed back, and for every schedule to square and to multiply.
-const CHECK_EXPONENT_BITS = 5;
-/** Of the copies of a user's formula in all the designs' settings. Past it, only the design that is named holds one. */
+/** Of the copies of a user's formula in all the designs' settings. Past it, only the designs that are named hold one. */
 const MOST_WORK_CHARS = 20e6;
+/** The bounds that docs/technology.md and docs/fpga.md state, against synthesis and against routing. */
+const MODEL_ERROR = { technology: 0.1, device: 0.2 };
 
-export interface ExploredDesign extends Weighed {
-  readonly onFront: boolean;
-  readonly withinBudget: boolean;
-  /** Operations that the emulated blocks ran; 0 for a design that was only weighed. */
-  readonly checked: number;
-  readonly wrong: number;
-}
-
-export interface Exploration extends Budget {
-  readonly format: typeof EXPLORATION_FORMAT;
-  readonly version: string;
-  readonly bits: number;
-  readonly technology: string;
-  readonly goal: "latency" | "throughput";
-  /** The workload, in a search for any but exponentiation. */
-  readonly op?: string | undefined;
-  /** Smallest first. */
-  readonly designs: readonly ExploredDesign[];
-  /** Settings left out as unproven, or as too large to check. */
-  readonly refused: number;
-  /** Indices into `designs`. The first two are null if nothing meets the budget, and `nearest` if something does. */
-  readonly best: number | null;
-  /** The best for whole exponentiations, where the schedule counts too. */
-  readonly bestExponentiation: number | null;
-  readonly nearest: number | null;
-}
-
-export interface ExploreProgress {
-  readonly phase: "weighing" | "checking";
-  readonly done: number;
-  readonly total: number;
-}
-
-export interface ExploreControl {
-  readonly signal: AbortSignal;
-  readonly onProgress?: ((progress: ExploreProgress) => void) | undefined;
-}
-
-function checkingWork(design: Mapping, work: Stress | undefined): Stress {
-  const settings = readSettings(design);
-  if (work) return { ...work, count: Math.max(2, settings.inFlight) };
-  return readStress({ op: "pow", exponentBits: CHECK_EXPONENT_BITS, count: Math.max(2, settings.inFlight) }, settings);
-}
-
-async function weighAll(
-  space: readonly Mapping[],
-  work: Stress | undefined,
-  control: ExploreControl,
-): Promise<[Weighed[], refused: number]> {
-  const [item] = stressCases(checkingWork(space[0], work));
-  const scales = new Scales(item, work !== undefined);
-  const designs: Weighed[] = [];
-  const refusals: InputError[] = [];
-  for (const [done, settings] of space.entries()) {
-    control.onProgress?.({ phase: "weighing", done, total: space.length });
-    await nextTurn();
-    control.signal.throwIfAborted();
-    try {
-      const design = scales.weigh(settings);
-      if (design) designs.push(design);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      refusals.push(error);
-    }
-  }
-  if (designs.length === 0)
-    throw new InputError(
-      `The search has no design to weigh. ${refusals[0].message.replace(/ To run it anyway.*/, "")}`,
-    );
-  return [designs.sort((a, b) => a.areaMm2 - b.areaMm2), refusals.length];
-}
-
-type Tally = Pick<ExploredDesign, "checked" | "wrong">;
-
-/** Runs each design in this process. Its record must show the figures that it was chosen for. */
-async function checkAll(
-  designs: readonly Weighed[],
-  work: Stress | undefined,
-  { signal, onProgress }: ExploreControl,
-): Promise<Map<Weighed, Tally>> {
-  const points = designs.map(({ settings }) => {
-    const stress = checkingWork(settings, work);
-    const inMemory = readSettings({ ...settings, transport: "memory", hosts: 1 });
-    return { settings: inMemory, stress, workload: stressTask(stress, "explore").workload };
-  });
-  const tallies = new Map<Weighed, Tally>();
-  for await (const { index, record, failure } of runSweep(points, { signal })) {
-    if (failure) throw failure;
-    const design = designs[index];
-    for (const key of work ? [...OBJECTIVES, "operationNs" as const] : OBJECTIVES)
-      invariant(
-        record.chip?.[key] === design[key],
-        `a run has the weighed ${key}, ${design[key]}, not ${record.chip?.[key]}`,
-      );
-    tallies.set(design, { checked: record.checked ?? 0, wrong: record.wrong ?? 0 });
-    onProgress?.({ phase: "checking", done: index + 1, total: designs.length });
-    await nextTurn();
-  }
-  return tallies;
-}
-
-/** Weighs a space of designs with the model, and then runs those that it would recommend. */
-export async function explore(source: GridSource, control: ExploreControl): Promise<Exploration> {
-  const { goal, maxArea, maxPins } = readOptions(GOAL_OPTIONS, source.values, source.nameOf);
-  const budget = { maxAreaMm2: maxArea ?? null, maxPins: maxPins ?? null };
+function readQuestion(source: GridSource): [Question, Budget] {
+  const { values, nameOf } = source;
+  const { goal, maxArea, maxPins, maxChips, crt } = readOptions(GOAL_OPTIONS, values, nameOf);
   const work = readWork(source);
-  const space = await readSpace(source, work);
-  const [weighed, refused] = await weighAll(space, work, control);
+  if (crt && work)
+    throw new InputError(`${nameOf("crt")} is for RSA's powers; leave it out, or leave out ${nameOf("op")}.`);
+  if (values.device !== undefined && values.tech !== undefined)
+    throw new InputError(`${nameOf("device")} and ${nameOf("tech")} each say what the chip is made of; give one.`);
+  if (values.device !== undefined && maxArea !== undefined)
+    throw new InputError(`${nameOf("device")} is a budget of its own; leave out ${nameOf("maxArea")}.`);
+  // Whoever gives an area for a single chip may be asking what a larger die would do.
+  const eachChipFits = maxArea === undefined || maxChips > 1;
+  return [
+    { goal, crt, maxChips, work },
+    { maxAreaMm2: maxArea ?? null, maxPins: maxPins ?? null, maxChips, eachChipFits },
+  ];
+}
 
-  const front = paretoFront(weighed);
-  const affordable = weighed.filter((design) => budgetShare(design, budget) <= 1);
-  const pace = (design: Weighed): number =>
-    goal === "latency" ? (design.operationNs ?? design.stepNs) : (design.operationIntervalNs ?? design.intervalNs);
-  const best = least(affordable, pace);
-  const bestExponentiation = work
-    ? undefined
-    : least(affordable, (design) => (design.exponentiationNs * pace(design)) / design.stepNs);
-  const nearest = best ? undefined : least(weighed, (design) => budgetShare(design, budget));
-  const tallies = await checkAll(
-    weighed.filter((design) => front.has(design) || design === bestExponentiation),
-    work,
-    control,
-  );
+function basisOf(common: Mapping): [Material, Pick<Exploration, "technology" | "onDevice" | "source" | "modelError">] {
+  const { tech, device: named } = readSettings(common);
+  if (named === undefined) {
+    const technology = technologyOf(tech ?? "osu018");
+    const { name, source } = technology;
+    const modelError = typeof tech === "string" ? MODEL_ERROR.technology : null;
+    return [{ parts: new Parts(technology) }, { technology: name, onDevice: false, source, modelError }];
+  }
+  const device = deviceOf(named);
+  const modelError = typeof named === "string" && !device.clockAssumed ? MODEL_ERROR.device : null;
+  return [{ device }, { technology: device.name, onDevice: true, source: device.source, modelError }];
+}
 
+function workSettings(work: Stress | undefined): Mapping {
   const recorded = Object.entries(work ? recordedStress(work) : {});
-  const ofWork = Object.fromEntries(
+  return Object.fromEntries(
     recorded.filter(([name, value]) => name in WORK_OPTIONS && isChosen(WORK_OPTIONS[name], value)),
   );
+}
+
+type Named = Record<
+  "best" | "fastest" | "bestExportable" | "bestArray" | "bestOnOneChip" | "nearest",
+  Entry | undefined
+>;
+
+/** Searches a space of designs with the model, and then runs those that it would recommend. */
+export async function explore(source: GridSource, { signal, onProgress }: ExploreControl): Promise<Exploration> {
+  const [question, budget] = readQuestion(source);
+  const { goal, crt, work } = question;
+  const { bits, common, families } = await readSpace(source, question);
+  const [item] = stressCases({ ...(work ?? readStress({ op: "pow" }, readSettings(common))), count: 1 });
+  const onWeighed = (done: number): void => onProgress?.({ phase: "weighing", done, total: done });
+  const pool = new Pool(new Scales(item, question), common, { signal, onWeighed });
+  const search = new Search(pool, question, budget);
+  await search.run(families);
+  if (pool.entries.length === 0) {
+    const why = pool.refusals[0]?.message.replace(/ To run it anyway.*/, "") ?? "None of them can be built.";
+    throw new InputError(`The search has no design to weigh. ${why}`);
+  }
+
+  const narrower = {
+    bestExportable: { budget, accepts: ({ copyExportable }) => copyExportable },
+    bestArray: { budget, accepts: ({ settings }) => settings.arch === ARCHITECTURES[0].name },
+    bestOnOneChip: { budget: { ...budget, maxChips: 1, eachChipFits: true }, accepts: ({ chips }) => chips === 1 },
+  } satisfies Record<string, Aim>;
+  for (const aim of Object.values(narrower)) await search.pursue(families, aim);
+  const name = (): Named => {
+    const { best, fastest } = search.choose({ budget }) ?? {};
+    const among = (aim: Aim): Entry | undefined =>
+      best && aim.accepts?.(best.design) && budgetShare(best.design, aim.budget) <= 1 ? best : search.choose(aim)?.best;
+    const all = pool.entries.map(({ design }) => design);
+    const nearest = best ? undefined : least(all, (design) => budgetShare(design, budget));
+    return {
+      ...{ best, fastest, nearest: pool.entries.find(({ design }) => design === nearest) },
+      ...{ bestExportable: among(narrower.bestExportable), bestArray: among(narrower.bestArray) },
+      bestOnOneChip: among(narrower.bestOnOneChip),
+    };
+  };
+  // On a device, a design that is settled may turn out not to fit, and another takes its place.
+  const unsettled = (): Entry | undefined => Object.values(name()).find((entry) => entry && !entry.settled);
+  for (let entry = unsettled(); entry; entry = unsettled()) await pool.settle(entry);
+  const named = name();
+
+  const weighed = pool.entries.map(({ design }) => design).sort((a, b) => sizeOf(a) - sizeOf(b));
+  const front = paretoFront(weighed);
+  const shown = new Set(Object.values(named).map((entry) => entry?.design));
+  const toCheck = weighed.filter((design) => front.has(design) || shown.has(design));
+  const tallies = await checkAll(toCheck, work, signal, (done) =>
+    onProgress?.({ phase: "checking", done, total: toCheck.length }),
+  );
+
+  const [material, basis] = basisOf(common);
+  const ofWork = workSettings(work);
   const fits = JSON.stringify(ofWork).length * weighed.length <= MOST_WORK_CHARS;
-  const indexOf = (design: Weighed | undefined): number | null => (design ? weighed.indexOf(design) : null);
+  const indexOf = (entry: Entry | undefined): number | null => (entry ? weighed.indexOf(entry.design) : null);
   return {
     format: EXPLORATION_FORMAT,
     version: VERSION,
-    bits: Number(space[0].bits),
-    technology: technologyOf(space[0].tech as TechnologyName | Technology).name,
-    goal,
-    op: work?.op,
-    ...budget,
+    ...{ bits, ...basis, goal, op: work?.op, crt, ...budget },
     designs: weighed.map((design) => ({
       ...design,
-      settings: { ...design.settings, ...(fits || design === (best ?? nearest) ? ofWork : { op: work?.op }) },
+      settings: { ...design.settings, ...(fits || shown.has(design) ? ofWork : { op: work?.op }) },
       onFront: front.has(design),
       withinBudget: budgetShare(design, budget) <= 1,
       ...(tallies.get(design) ?? { checked: 0, wrong: 0 }),
     })),
-    refused,
-    best: indexOf(best),
-    bestExponentiation: indexOf(bestExponentiation),
-    nearest: indexOf(nearest),
+    refused: pool.refusals.length,
+    ...{ best: indexOf(named.best), fastest: indexOf(named.fastest), closeWithin: CLOSE_WITHIN },
+    ...{ nearest: indexOf(named.nearest), bestExponentiation: work ? null : indexOf(named.best) },
+    ...{ bestExportable: indexOf(named.bestExportable), bestArray: indexOf(named.bestArray) },
+    bestOnOneChip: indexOf(named.bestOnOneChip),
+    edges: named.best ? edgesOf(named.best) : [],
+    positional: bestPositional(material, Number(common.bits), question, budget),
   };
 }

@@ -1,6 +1,6 @@
 import { ARCHITECTURES, foreignOptions } from "@systole/machines";
-import { isChosen, type Mapping, readOptions } from "@systole/options";
-import { count } from "@systole/options/text";
+import type { Architecture, SearchSpace } from "@systole/model";
+import { bitsPerSecond, durationPs, isChosen, type Mapping, readOptions } from "@systole/options";
 import { InputError } from "@systole/rns";
 import { readSettings } from "@systole/runner";
 import { readStress, SCHEDULES, type Stress } from "@systole/workloads";
@@ -8,12 +8,38 @@ import { SPACE_OPTIONS, WORK_OPTIONS } from "../explore-options/index.ts";
 import { type GridSource, readGrid } from "../sweep/grid.ts";
 
 const DEFAULT_TECHNOLOGY = "osu018";
-const MOST_DESIGNS = 20_000;
+/** All the designs of a search have one value of each. */
+const COMMON = ["bits", "tech", "device"] as const;
 
-/** For every machine. The last changes fastest. */
-const COMMON_AXES = { schedule: SCHEDULES, inFlight: [1, 2, 4] };
+/** Operations in flight never shorten one, so a search for latency tries only enough to draw the front. */
+const IN_FLIGHT = { latency: [1, 2, 4], throughput: [1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, 32] };
 
-/** The seeded work that the search is for; undefined for exponentiation. */
+export type Axes = Readonly<Record<string, readonly unknown[]>>;
+
+/** The designs of one architecture. */
+export interface Family extends Omit<SearchSpace, "values"> {
+  readonly architecture: Architecture;
+  /** The values of each option: the user's, or else all that the search may try. */
+  readonly axes: Axes;
+  /** The options that the user gave. */
+  readonly given: ReadonlySet<string>;
+}
+
+export interface Question {
+  readonly goal: keyof typeof IN_FLIGHT;
+  readonly crt: boolean;
+  readonly maxChips: number;
+  /** The seeded work that the search is for; undefined for exponentiation. */
+  readonly work: Stress | undefined;
+}
+
+export interface Space {
+  /** The size that the user asked for. With the CRT, the machines have half of it. */
+  readonly bits: number;
+  readonly common: Mapping;
+  readonly families: readonly Family[];
+}
+
 export function readWork({ values, nameOf }: GridSource): Stress | undefined {
   const given = Object.fromEntries(Object.entries(values).filter(([name]) => name in WORK_OPTIONS));
   const { op } = readOptions({ op: WORK_OPTIONS.op }, given, nameOf);
@@ -25,40 +51,81 @@ export function readWork({ values, nameOf }: GridSource): Stress | undefined {
   return undefined;
 }
 
-/** The settings of each design to weigh, with only what differs from the defaults. */
-export async function readSpace(source: GridSource, work: Stress | undefined): Promise<Mapping[]> {
-  const given = Object.entries(source.values).filter(([name, value]) => name in SPACE_OPTIONS && value !== undefined);
-  const values: Mapping = { tech: DEFAULT_TECHNOLOGY, bits: work?.bits, ...Object.fromEntries(given) };
-  if (values.bits === undefined) throw new InputError("The search has no size; give --bits N.");
+/** The values that the user gave for each option, read and with their files loaded. */
+async function readGiven(source: GridSource, values: Mapping): Promise<Axes> {
   const { swept, points } = await readGrid({ ...source, values, listed: undefined });
-  for (const name of ["bits", "tech"] as const) {
-    if (swept.includes(name) || points[0].settings[name] === undefined)
+  const listOf = (name: string): unknown[] => {
+    const byLabel = new Map(
+      points.map(({ settings, labels }) => [labels[swept.indexOf(name)], Object(settings)[name]]),
+    );
+    return [...byLabel.values()];
+  };
+  return Object.fromEntries(Object.keys(values).map((name) => [name, listOf(name)]));
+}
+
+function linksCost(given: Axes): boolean {
+  const any = (suffix: string, costs: (value: unknown) => boolean): boolean =>
+    ["link", "column", "feedback"].some((group) => given[group + suffix]?.some((value) => value && costs(value)));
+  return (
+    any("Latency", (time) => durationPs(time, "a latency") > 0) ||
+    any("Bandwidth", (rate) => Number.isFinite(bitsPerSecond(rate, "a rate")))
+  );
+}
+
+function familyOf(architecture: Architecture, given: Axes, { goal, work }: Question): Family {
+  const foreign = foreignOptions(architecture);
+  const own = Object.entries(given).filter(([name]) => !(name in foreign || COMMON.some((one) => one === name)));
+  const { values, ...space } = architecture.searched?.(linksCost(given)) ?? {
+    ...{ values: {}, seeds: [{}], dimensions: [] },
+    tidy: (shape: Mapping): Mapping => shape,
+  };
+  const axes: Record<string, readonly unknown[]> = {
+    ...values,
+    // Only an exponentiation has a schedule. The first value is where a search starts.
+    ...(!work && { schedule: SCHEDULES.toReversed() }),
+    inFlight: IN_FLIGHT[goal],
+  };
+  // A device always has a clock.
+  if (given.device && axes.pipeline) axes.pipeline = axes.pipeline.filter((stages) => stages !== undefined);
+  Object.assign(axes, Object.fromEntries(own), { arch: [architecture.name] });
+  return { ...space, architecture, axes, given: new Set(own.map(([name]) => name)) };
+}
+
+export async function readSpace(source: GridSource, question: Question): Promise<Space> {
+  const { work, crt, maxChips } = question;
+  const asked = Object.entries(source.values).filter(([name, value]) => name in SPACE_OPTIONS && value !== undefined);
+  const target = source.values.device === undefined ? { tech: DEFAULT_TECHNOLOGY } : {};
+  const values: Record<string, unknown> = { ...target, bits: work?.bits, ...Object.fromEntries(asked) };
+  if (values.bits === undefined) throw new InputError("The search has no size; give --bits N.");
+  // No split may win by crossing for nothing.
+  const cuts = maxChips > 1 || values.chips !== undefined;
+  if (cuts && (values.chipLink ?? values.chipLatency ?? values.chipBandwidth) === undefined)
+    values.chipLink = values.device === undefined ? "ucie" : "aurora";
+  const given = await readGiven(source, values);
+  for (const name of COMMON.filter((one) => one in given)) {
+    if (given[name].length > 1 || given[name][0] === undefined)
       throw new InputError(
         `${source.nameOf(name)} takes one value in a search, so that its designs compare; give one.`,
       );
   }
-  const designs = new Map<string, Mapping>();
-  for (const { settings } of points) {
-    for (const architecture of ARCHITECTURES.filter(({ name }) => (settings.arch ?? name) === name)) {
-      const foreign = foreignOptions(architecture);
-      const fixed = Object.entries(settings).filter(([name]) => name in values && !(name in foreign));
-      const shapes = architecture.searched?.(Number(settings.bits)) ?? [{}];
-      // Only an exponentiation has a schedule.
-      const axes = work ? { inFlight: COMMON_AXES.inFlight } : COMMON_AXES;
-      const combinations = Object.entries<readonly unknown[]>(axes).reduce<readonly Mapping[]>(
-        (partial, [name, list]) => partial.flatMap((shape) => list.map((value) => ({ ...shape, [name]: value }))),
-        shapes,
-      );
-      for (const shape of combinations) {
-        const all: Mapping = { ...shape, ...Object.fromEntries(fixed), arch: architecture.name };
-        const chosen = Object.entries(SPACE_OPTIONS).flatMap(([name, option]): [string, unknown][] =>
-          isChosen(option, all[name]) ? [[name, all[name]]] : [],
-        );
-        designs.set(JSON.stringify(chosen.filter(([name]) => name !== "tech")), Object.fromEntries(chosen));
-        if (designs.size > MOST_DESIGNS)
-          throw new InputError(`The lists make more than ${count(MOST_DESIGNS)} designs; shorten them.`);
-      }
-    }
-  }
-  return [...designs.values()];
+  const bits = Number(given.bits[0]);
+  const common = Object.fromEntries(COMMON.flatMap((name) => (name in given ? [[name, given[name][0]]] : [])));
+  const wanted = ({ name }: Architecture): boolean => given.arch?.some((arch) => (arch ?? name) === name) ?? true;
+  return {
+    bits,
+    common: { ...common, bits: crt ? Math.ceil(bits / 2) : bits },
+    families: ARCHITECTURES.filter(wanted).map((architecture) => familyOf(architecture, given, question)),
+  };
+}
+
+/** Every combination of the axes' values. */
+export function combinations(axes: Axes): Mapping[] {
+  return Object.entries(axes).reduce<Mapping[]>(
+    (partial, [name, list]) => partial.flatMap((shape) => list.map((value) => ({ ...shape, [name]: value }))),
+    [{}],
+  );
+}
+
+export function combinationCount(axes: Axes): number {
+  return Object.values(axes).reduce((product, { length }) => product * length, 1);
 }

@@ -1,33 +1,35 @@
 import { printable } from "@systole/options/text";
 import type { ChosenSetting } from "@systole/runner";
 import type { Exploration } from "@systole/study/explore";
-import { adviceOf, columnsOf, designCommand, designFlags, ladder, paceOf, searchSummary } from "../front/words.ts";
+import { adviceOf, remarksOf } from "../front/advice.ts";
+import { columnsOf, designFlags, ladder, paceOf, searchSummary } from "../front/words.ts";
 import { paragraphs, sections, settingsSection, wrap } from "../terminal/format.ts";
 
 // A design is worth a row if it is this much faster than the last.
-const WORTH_A_ROW = 1.2;
+const WORTH_A_ROW = 1.5;
 const LEAST_DESIGN_COLUMNS = 20;
 
 export function explorationText(
   exploration: Exploration,
-  technologyFile: string | undefined,
+  file: string | undefined,
   chosen: readonly ChosenSetting[],
   columns: number,
 ): string {
   const { goal } = exploration;
-  const advice = adviceOf(exploration);
+  const advice = adviceOf(exploration, file);
+  const best = new Set(ladder(exploration));
   const marked = advice[0].design;
-  const rungs = ladder(exploration);
+  const rungs = exploration.designs.filter((design) => design === marked || best.has(design));
   let last = Infinity;
   const shown = rungs.filter((design) => {
-    const pace = design[paceOf(exploration)] ?? 0;
+    const pace = design[paceOf(exploration)];
     if (pace * WORTH_A_ROW > last && design !== marked && design !== rungs.at(-1)) return false;
     last = pace;
     return true;
   });
   const rows = [
     ["", ...columnsOf(exploration).map(([heading]) => heading), "design"],
-    ...(shown.length > 0 ? shown : [marked]).map((design) => [
+    ...shown.map((design) => [
       design === marked ? "*" : "",
       ...columnsOf(exploration).map(([, cell]) => cell(design)),
       designFlags(design),
@@ -46,10 +48,11 @@ export function explorationText(
   return [
     // A command stays on one line, so that it can be copied.
     ...advice.map(
-      ({ design, heading, figures }) =>
-        `${prose(`${heading}: ${figures}`)}  ${printable(designCommand(design, technologyFile))}\n\n`,
+      ({ heading, figures, commands }) =>
+        `${prose(`${heading}: ${figures}`)}${commands.map((command) => `  ${printable(command)}\n`).join("")}\n`,
     ),
-    prose(`What more area buys in ${goal} (chip time, modelled). --csv, --html and --json have the whole front.`),
+    ...remarksOf(exploration).map((remark) => prose(remark, "")),
+    prose(`What more hardware buys in ${goal} (chip time, modelled). --csv, --html and --json have the whole front.`),
     ...table,
     prose("", searchSummary(exploration)),
     sections([settingsSection(chosen)], columns),

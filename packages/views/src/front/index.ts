@@ -1,2 +1,3 @@
+export * from "./advice.ts";
 export * from "./chart.ts";
 export * from "./words.ts";

@@ -1,129 +1,96 @@
+import { RESOURCE_NAMES } from "@systole/model/device";
 import { flagOf, isMapping } from "@systole/options";
-import { area, chipTime, count, energy, plural } from "@systole/options/text";
+import { area, chipTime, count, energy, percent, plural } from "@systole/options/text";
 import type { Exploration, ExploredDesign } from "@systole/study/explore";
 
 // The same in the terminal, on the page and in the dashboard.
 
 // All the designs of a search have these in common.
 const OF_WORK = ["op", "curve", "formula", "lazy", "seed", "mod"];
+const OF_TARGET = ["tech", "device"];
 
-function flagsOf({ settings }: ExploredDesign, wanted: (name: string) => boolean): string[] {
+export type DesignColumn = readonly [heading: string, cell: (design: ExploredDesign) => string];
+export type Sized = Pick<ExploredDesign, "areaMm2" | "resources" | "chipShare">;
+
+function flagsOf({ settings }: ExploredDesign, wanted: (name: string, value: unknown) => boolean): string[] {
   return Object.entries(settings).flatMap(([name, value]) => {
-    if (!wanted(name)) return [];
+    if (!wanted(name, value)) return [];
     if (typeof value === "boolean") return value ? flagOf(name) : `--no-${flagOf(name).slice(2)}`;
     return `${flagOf(name)} ${isMapping(value) ? value.name : value}`;
   });
 }
 
 /** The flags that tell a design from the others of its search. */
-export function designFlags(design: ExploredDesign): string {
-  return flagsOf(design, (name) => !["bits", "tech", ...OF_WORK].includes(name)).join(" ");
+export function designFlags(design: ExploredDesign, without: readonly string[] = []): string {
+  return flagsOf(design, (name) => !["bits", ...OF_TARGET, ...OF_WORK, ...without].includes(name)).join(" ");
 }
 
-export const DESIGN_COLUMNS: readonly (readonly [heading: string, cell: (design: ExploredDesign) => string])[] = [
-  ["area", ({ areaMm2 }) => area(areaMm2)],
-  ["step", ({ stepNs }) => chipTime(stepNs)],
-  ["interval", ({ intervalNs }) => chipTime(intervalNs)],
-  ["energy", ({ energyNj }) => energy(energyNj)],
-  ["pins", ({ pins }) => count(pins)],
-  ["right", ({ checked, wrong }) => `${checked - wrong}/${checked}`],
-];
-
-/** Those, and in a search for one workload its own. */
-export function columnsOf({ op }: Exploration): typeof DESIGN_COLUMNS {
-  if (op === undefined) return DESIGN_COLUMNS;
-  return DESIGN_COLUMNS.toSpliced(
-    1,
-    0,
-    [`whole ${op}`, ({ operationNs = 0 }) => chipTime(operationNs)],
-    ["one every", ({ operationIntervalNs = 0 }) => chipTime(operationIntervalNs)],
+/** All the flags of a design. `file` is the path that gave the technology or the device, if it has no shipped name. */
+export function commandFlags(design: ExploredDesign, file = "FILE", without: readonly string[] = []): string {
+  const { settings } = design;
+  const target = OF_TARGET.filter((name) => name in settings).map(
+    (name) => `${flagOf(name)} ${typeof settings[name] === "string" ? settings[name] : file}`,
   );
+  const work = flagsOf(design, (name) => OF_WORK.includes(name));
+  return [`--bits ${settings.bits}`, ...target, ...work, designFlags(design, without)].join(" ");
 }
 
-export function paceOf({ goal, op }: Exploration): "stepNs" | "intervalNs" | "operationNs" | "operationIntervalNs" {
-  if (op !== undefined) return goal === "latency" ? "operationNs" : "operationIntervalNs";
-  return goal === "latency" ? "stepNs" : "intervalNs";
+/** In mm², or in percent of one device's scarcest resource. */
+export function sizeOf({ areaMm2, chipShare, chips }: ExploredDesign): number {
+  return areaMm2 ?? 100 * chipShare * chips;
 }
 
-/** The designs that are each the best for the goal at some area, within the budget's pins, smallest first. */
+export function sizeText({ areaMm2 = 0, resources }: Sized): string {
+  if (!resources) return area(areaMm2);
+  const { limit, capacity } = resources;
+  return `${percent(resources[limit] / Math.max(1, capacity[limit]))} of the ${RESOURCE_NAMES[limit]}`;
+}
+
+export function operationName({ op, crt }: Exploration): string {
+  return op ?? (crt ? "private-key operation" : "exponentiation");
+}
+
+/** An exponentiation's time is for a typical exponent, so more digits would mislead. */
+export function operationTime({ op }: Exploration, ns: number): string {
+  return chipTime(op ? ns : Number(ns.toPrecision(3)));
+}
+
+export function columnsOf(exploration: Exploration): DesignColumn[] {
+  const { onDevice, goal, op, crt } = exploration;
+  const energyColumn: DesignColumn = ["energy", ({ energyNj = 0 }) => energy(energyNj)];
+  const every: DesignColumn = ["one every", (design) => operationTime(exploration, design.operationIntervalNs)];
+  return [
+    [onDevice ? "size" : "area", sizeText],
+    [op ?? (crt ? "private key" : "power"), (design) => operationTime(exploration, design.operationNs)],
+    ...(goal === "throughput" ? [every] : []),
+    ["step", ({ stepNs }) => chipTime(stepNs)],
+    ...(onDevice ? [] : [energyColumn]),
+    ["pins", ({ pins }) => count(pins)],
+    ["right", ({ checked, wrong }) => `${checked - wrong}/${checked}`],
+  ];
+}
+
+export function paceOf({ goal }: Exploration): "operationNs" | "operationIntervalNs" {
+  return goal === "latency" ? "operationNs" : "operationIntervalNs";
+}
+
+/** The designs that are each the best for the goal at some size, within the budget's pins, smallest first. */
 export function ladder(exploration: Exploration): ExploredDesign[] {
   const { designs, maxPins } = exploration;
   const pace = paceOf(exploration);
   const rungs: ExploredDesign[] = [];
   for (const design of designs.filter(({ onFront, pins }) => onFront && pins <= (maxPins ?? Infinity)))
-    if ((design[pace] ?? 0) < (rungs.at(-1)?.[pace] ?? Infinity)) rungs.push(design);
+    if (design[pace] < (rungs.at(-1)?.[pace] ?? Infinity)) rungs.push(design);
   return rungs;
 }
 
-export function searchSummary({ designs, refused, bits, technology }: Exploration): string {
+export function searchSummary({ designs, refused, bits, technology, onDevice }: Exploration): string {
   const front = designs.filter(({ onFront }) => onFront);
   const wrong = designs.filter((design) => design.wrong > 0).length;
   return (
-    `Weighed ${plural(designs.length, "proven design")} for ${bits} bits in ${technology}` +
+    `Weighed ${plural(designs.length, "proven design")} for ${bits} bits ${onDevice ? "on" : "in"} ${technology}` +
     `${refused > 0 ? `, and left out ${count(refused)} as unproven or too large` : ""}. ` +
     `The front has ${count(front.length)}. Each of those was run and checked: ` +
     `${wrong > 0 ? `${count(wrong)} gave WRONG results` : "all were right"}.`
   );
-}
-
-export interface Advice {
-  readonly design: ExploredDesign;
-  readonly heading: string;
-  readonly figures: string;
-}
-
-// Of a common lithography field, 26 mm by 33 mm.
-const RETICLE_MM2 = 858;
-
-/** For throughput, several small chips may do more with the area than the best single one. */
-function copiesAdvice(exploration: Exploration): Advice[] {
-  const { designs, best, goal, maxAreaMm2 } = exploration;
-  if (goal !== "throughput" || best === null || maxAreaMm2 === null) return [];
-  const pace = paceOf(exploration);
-  const [{ design, copies, ns }] = designs
-    .filter(({ onFront, withinBudget }) => onFront && withinBudget)
-    .map((design) => {
-      const copies = Math.floor(maxAreaMm2 / design.areaMm2);
-      return { design, copies, ns: (design[pace] ?? 0) / copies };
-    })
-    .sort((a, b) => a.ns - b.ns);
-  if (copies < 2) return [];
-  const figures = `${count(copies)} of ${area(design.areaMm2)} each fit, and together give a result every ${chipTime(ns)}.`;
-  return [{ design, heading: "Better still, independent copies of one design", figures }];
-}
-
-/** The designs that the search names. */
-export function adviceOf(exploration: Exploration): Advice[] {
-  const { designs, best, bestExponentiation, nearest, goal, maxAreaMm2, maxPins } = exploration;
-  const limits = [maxAreaMm2 !== null && area(maxAreaMm2), maxPins !== null && plural(maxPins, "pin")];
-  const budget = limits.filter(Boolean).join(" and ");
-  const named: [number | null, string][] = [
-    [best, `Best for ${goal}${budget ? ` within ${budget}` : ", with no budget"}`],
-    [bestExponentiation === best ? null : bestExponentiation, "Best for whole exponentiations, counting the schedule"],
-    [nearest, `No design fits within ${budget}. The nearest`],
-  ];
-  const advice = named.flatMap(([index, heading]) => {
-    if (index === null) return [];
-    const design = designs[index];
-    const figures =
-      `${area(design.areaMm2)}, a step of ${chipTime(design.stepNs)}, a result every ${chipTime(design.intervalNs)}, ` +
-      `${energy(design.energyNj)} a multiplication and ${plural(design.pins, "pin")}. ` +
-      (design.operationNs === undefined
-        ? `An exponentiation takes about ${chipTime(Number(design.exponentiationNs.toPrecision(3)))}.`
-        : `A whole ${exploration.op} takes ${chipTime(design.operationNs)}, and one ends every ${chipTime(design.operationIntervalNs ?? 0)}.`) +
-      (design.areaMm2 > RETICLE_MM2 ? ` It is larger than one die can be (${RETICLE_MM2} mm²).` : "");
-    return [{ design, heading, figures }];
-  });
-  return [...advice, ...copiesAdvice(exploration)];
-}
-
-/** `file` is the path that gave the technology, if it has no shipped name. */
-export function designCommand(design: ExploredDesign, file = "FILE"): string {
-  const { bits, tech } = design.settings;
-  const work = flagsOf(design, (name) => OF_WORK.includes(name));
-  return [
-    `systole stress --bits ${bits} --tech ${typeof tech === "string" ? tech : file}`,
-    ...work,
-    designFlags(design),
-  ].join(" ");
 }

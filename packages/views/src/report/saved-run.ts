@@ -61,6 +61,7 @@ const chip = z.object({
       row: place,
       column: place,
       chip: z.optional(place),
+      plays: z.optional(z.object({ rows: z.array(place), columns: z.array(place) })),
       utilisation: amount,
       bitsSent: amount,
     }),

@@ -32,12 +32,13 @@ function linkLines(chip: ChipRecord): string[] {
   return [`${plural(pins, "data pin")} on a block${atRate}${takeover}`];
 }
 
-function costLines({ areaMm2, energyNj = 0, floorplan }: ChipRecord): string[] {
+function costLines({ areaMm2, dieMm2, density, energyNj = 0, floorplan }: ChipRecord): string[] {
   if (areaMm2 === undefined || !floorplan) return [];
   const { widthMm, heightMm, logicMm2, storageMm2, wiresMm2 } = floorplan;
   const shares = `logic ${percent(logicMm2 / areaMm2)}, storage ${percent(storageMm2 / areaMm2)}, wires ${percent(wiresMm2 / areaMm2)}`;
   return [
     `area ${area(areaMm2)} (${shares}) on ${widthMm.toFixed(1)} × ${heightMm.toFixed(1)} mm; about ${energy(energyNj)} a multiplication`,
+    ...(dieMm2 ? [`as silicon, ${area(dieMm2)} at a density of ${density}`] : []),
   ];
 }
 

@@ -6,7 +6,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { Choice, Figure, Swatch } from "../widgets.tsx";
 import { busyPs, type MapSource, psText, waitingPs } from "./measures.ts";
-import { played, spanText } from "./outlines.ts";
+import { spanText } from "./outlines.ts";
 
 type Radix = "hex" | "decimal";
 type Column = readonly [name: string, probe: Probe];
@@ -167,8 +167,7 @@ export function Inspector(
 ): VNode {
   const { picture, sample, placement, selected, nowPs } = props;
   const [radix, setRadix] = useState<Radix>("hex");
-  const { name, utilisation, chip } = picture.chip.blocks[selected];
-  const spans = played(picture.machine, picture.chip.blocks[selected]);
+  const { name, utilisation, chip, plays } = picture.chip.blocks[selected];
   const block = sample?.blocks[selected];
   return (
     <section class="inspector" aria-label="Inspector">
@@ -203,10 +202,10 @@ export function Inspector(
         {placement && <Figure label="Host">{placement[selected]}</Figure>}
         {chip !== undefined && <Figure label="Chip">{chip}</Figure>}
       </dl>
-      {spans && (
+      {plays && (
         <p class="muted">
-          It plays logical {spanText("row", spans[0])} and {spanText("column", spans[1])}.
-          {block && spans[1][1] > 1 && " The values are those of its first column."}
+          It plays logical {spanText("row", plays.rows)} and {spanText("column", plays.columns)}.
+          {block && plays.columns.length > 1 && " The values are those of its first column."}
         </p>
       )}
       {sample && block ? (

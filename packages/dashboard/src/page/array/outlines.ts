@@ -1,4 +1,4 @@
-import type { BlockRecord, MachineDescription } from "@systole/model";
+import type { BlockRecord } from "@systole/model";
 import type { Geometry } from "./geometry.ts";
 
 export interface Outline {
@@ -8,9 +8,6 @@ export interface Outline {
   readonly right: number;
   readonly bottom: number;
 }
-
-/** The first of the logical rows or columns that a block plays, and how many. */
-export type Span = readonly [first: number, length: number];
 
 /** A box around each chip's blocks, in the gaps between them. With two arrays, a chip has a box in each. */
 export function chipOutlines(
@@ -33,18 +30,7 @@ export function chipOutlines(
   return [...boxes.values()];
 }
 
-/** The logical blocks within a physical one; undefined without a fold. Bands are even, with the longer ones first. */
-export function played(
-  { rows, columns, fold }: Pick<MachineDescription, "rows" | "columns" | "fold">,
-  { row, column }: Pick<BlockRecord, "row" | "column">,
-): readonly [rows: Span, columns: Span] | undefined {
-  const span = (side: number, bands: number, band: number): Span => {
-    const [least, longer] = [Math.floor(side / bands), side % bands];
-    return [band * least + Math.min(band, longer), least + Number(band < longer)];
-  };
-  return fold && [span(rows, fold.rows, row), span(columns, fold.columns, column)];
-}
-
-export function spanText(noun: string, [first, length]: Span): string {
-  return length === 1 ? `${noun} ${first}` : `${noun}s ${first} to ${first + length - 1}`;
+/** Of consecutive logical rows or columns. */
+export function spanText(noun: string, indices: readonly number[]): string {
+  return indices.length === 1 ? `${noun} ${indices[0]}` : `${noun}s ${indices[0]} to ${indices.at(-1)}`;
 }

@@ -4,7 +4,7 @@ import type { Bottleneck } from "./bottleneck.ts";
 import type { Critical } from "./critical.ts";
 import { along, type Geometry, type Point, wayOf } from "./geometry.ts";
 import type { Colouring } from "./measures.ts";
-import { chipOutlines, played } from "./outlines.ts";
+import { chipOutlines } from "./outlines.ts";
 
 export interface Scene {
   readonly picture: Picture;
@@ -149,10 +149,10 @@ function isLabelled({ cellWidth, cellHeight }: Geometry): boolean {
 
 /** Divides a physical block into the logical ones that it plays, in the colour of its label. */
 function paintLogical(context: Context, { picture, geometry }: Scene, block: number): void {
-  const spans = played(picture.machine, picture.chip.blocks[block]);
-  if (!spans) return;
+  const { plays } = picture.chip.blocks[block];
+  if (!plays) return;
   const { cells, cellWidth: width, cellHeight: height } = geometry;
-  const [[, rows], [, columns]] = spans;
+  const [rows, columns] = [plays.rows.length, plays.columns.length];
   const [left, top] = [cells[block].x - width / 2, cells[block].y - height / 2];
   if (Math.min(width / columns, height / rows) < LEAST_LOGICAL_PX) return;
   context.globalAlpha = 0.2;

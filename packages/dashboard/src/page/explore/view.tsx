@@ -1,19 +1,59 @@
+import { DEVICE_NAMES } from "@systole/model/device";
+import { TECHNOLOGY_NAMES } from "@systole/model/technology";
 import { count } from "@systole/options/text";
 import type { Exploration, ExploredDesign } from "@systole/study/explore";
 import { timesKey } from "@systole/views/charts";
-import { adviceOf, DESIGN_COLUMNS, designFlags, frontChart, ladder, paceOf, searchSummary } from "@systole/views/front";
+import {
+  adviceOf,
+  columnsOf,
+  designFlags,
+  firstAxes,
+  frontAxes,
+  frontChart,
+  ladder,
+  remarksOf,
+  searchSummary,
+} from "@systole/views/front";
 import type { VNode } from "preact";
+import { useState } from "preact/hooks";
 import type { Form } from "../../protocol.ts";
 import { Chart, Flags } from "../widgets.tsx";
 import { useSearch } from "./search.ts";
 
-// A few short exponents show the design at work within seconds.
-const WORK = { op: "pow", count: "8", exponentBits: "32" };
+// With exponents of full size, the run's operation is the one that the search ranked.
+const WORK = { op: "pow", count: "8" };
 
 interface Props {
   readonly mayStart: boolean;
   readonly machines: readonly string[] | undefined;
   onRun(form: Form): void;
+}
+
+function Front({ exploration, machines }: Pick<Props, "machines"> & { exploration: Exploration }): VNode {
+  const axes = frontAxes(exploration);
+  const [keys, setKeys] = useState<readonly string[]>(firstAxes(exploration));
+  const [x, y] = keys.map((key) => axes.find((axis) => axis.key === key) ?? axes[0]);
+  // Choosing the other axis's figure swaps the two.
+  const choose = (i: number, key: string): void => setKeys(key === keys[1 - i] ? keys.toReversed() : keys.with(i, key));
+  return (
+    <>
+      <div class="axes">
+        {["Across", "Up"].map((label, i) => (
+          <label key={label}>
+            {label}
+            <select value={keys[i]} onChange={({ currentTarget }) => choose(i, currentTarget.value)}>
+              {axes.map(({ key, name }) => (
+                <option key={key} value={key}>
+                  {name}
+                </option>
+              ))}
+            </select>
+          </label>
+        ))}
+      </div>
+      <Chart markup={frontChart(exploration, x, y, machines)} />
+    </>
+  );
 }
 
 function Found({ exploration, mayStart, machines, onRun }: Props & { exploration: Exploration }): VNode {
@@ -31,28 +71,35 @@ function Found({ exploration, mayStart, machines, onRun }: Props & { exploration
   return (
     <>
       <p class="muted">{searchSummary(exploration)} Click a marked point, or Run, to run that design.</p>
-      {adviceOf(exploration).map(({ design, heading, figures }) => (
+      {adviceOf(exploration).map(({ design, heading, figures, commands }) => (
         <p class="advice" key={heading}>
           <span>
             <b>{heading}:</b> <Flags text={designFlags(design)} />
             <br />
-            {figures}
+            {figures[0].toUpperCase() + figures.slice(1)}
+            {commands.slice(1).map((command) => (
+              <code key={command}>{command}</code>
+            ))}
           </span>
           {button(design)}
         </p>
       ))}
+      <ul>
+        {remarksOf(exploration).map((remark) => (
+          <li key={remark}>{remark}</li>
+        ))}
+      </ul>
       {/* biome-ignore lint/a11y: the table below has a button for the keyboard */}
       <div class="fronts" onClick={onPoint}>
-        <Chart markup={frontChart(exploration, paceOf(exploration), machines)} />
-        <Chart markup={frontChart(exploration, "energyNj", machines)} />
+        <Front {...{ exploration, machines }} />
       </div>
-      <h3>What more area buys in {exploration.goal}, in chip time (modelled)</h3>
+      <h3>What more hardware buys in {exploration.goal}, in chip time (modelled)</h3>
       <div class="rungs">
         <table>
           <thead>
             <tr>
               <th />
-              {DESIGN_COLUMNS.map(([heading]) => (
+              {columnsOf(exploration).map(([heading]) => (
                 <th key={heading}>{heading}</th>
               ))}
               <th>design</th>
@@ -62,7 +109,7 @@ function Found({ exploration, mayStart, machines, onRun }: Props & { exploration
             {ladder(exploration).map((design) => (
               <tr key={designFlags(design)}>
                 <td>{button(design)}</td>
-                {DESIGN_COLUMNS.map(([heading, cell]) => (
+                {columnsOf(exploration).map(([heading, cell]) => (
                   <td key={heading}>{cell(design)}</td>
                 ))}
                 <td>
@@ -73,7 +120,7 @@ function Found({ exploration, mayStart, machines, onRun }: Props & { exploration
           </tbody>
         </table>
       </div>
-      <Chart markup={timesKey(["step", "interval"])} />
+      <Chart markup={timesKey(["step"])} />
     </>
   );
 }
@@ -81,6 +128,7 @@ function Found({ exploration, mayStart, machines, onRun }: Props & { exploration
 /** Stays mounted while it is hidden, so that its front is still there after a run. */
 export function ExploreView({ shown, ...props }: Props & { shown: boolean }): VNode {
   const [{ progress, problem, exploration }, start, stop] = useSearch();
+  const [onDevice, setOnDevice] = useState(false);
   const submit = (event: SubmitEvent): void => {
     event.preventDefault();
     const fields = Array.from(
@@ -105,7 +153,30 @@ export function ExploreView({ shown, ...props }: Props & { shown: boolean }): VN
           </select>
         </label>
         <label>
-          Area budget <input data-name="maxArea" placeholder="such as 400mm2" maxLength={24} />
+          Time of
+          <select data-name="crt">
+            <option value="">one power</option>
+            <option value="true">an RSA private key</option>
+          </select>
+        </label>
+        <label>
+          Built in
+          <select
+            data-name={onDevice ? "device" : "tech"}
+            onChange={({ currentTarget }) => setOnDevice(DEVICE_NAMES.some((name) => name === currentTarget.value))}
+          >
+            {[...TECHNOLOGY_NAMES, ...DEVICE_NAMES].map((name) => (
+              <option key={name}>{name}</option>
+            ))}
+          </select>
+        </label>
+        {!onDevice && (
+          <label>
+            Area budget <input data-name="maxArea" placeholder="such as 400mm2" maxLength={24} />
+          </label>
+        )}
+        <label>
+          Chip budget <input data-name="maxChips" placeholder="1" maxLength={3} inputMode="numeric" />
         </label>
         <label>
           Pin budget <input data-name="maxPins" placeholder="none" maxLength={10} inputMode="numeric" />
@@ -119,9 +190,14 @@ export function ExploreView({ shown, ...props }: Props & { shown: boolean }): VN
           </button>
         )}
       </form>
-      {progress && (
+      {progress?.phase === "weighing" && (
         <p role="status">
-          <progress max={progress.total || 1} value={progress.done} /> {progress.phase} {count(progress.done)} of{" "}
+          <progress /> weighed {count(progress.done)} designs
+        </p>
+      )}
+      {progress?.phase === "checking" && (
+        <p role="status">
+          <progress max={progress.total} value={progress.done} /> checking {count(progress.done)} of{" "}
           {count(progress.total)} designs
         </p>
       )}
