@@ -25,6 +25,23 @@ test("operations in flight fill the drains, until the Rowers issue in every cycl
   expect(stepCycles({ arch: "cox-rower", bits: 1024, pipeline: 6 }, 10)).toBe(10 * (2 + 1 + 35 + 34 + 1));
 });
 
+test("a link's latency is whole cycles for each Rower's turn on the bus", () => {
+  const settings = { arch: "cox-rower", bits: 1024, pipeline: 6 };
+  // 1.2 ns is 2 cycles. The last of 33 words then comes after 66 cycles, the Cox adds it, and k takes 2 more.
+  expect(stepCycles({ ...settings, linkLatency: "1.2ns" })).toBe(7 + 9 + (66 + 1 + 2 + 8) + (66 + 1 + 2 + 5));
+});
+
+test("--clock replaces a technology's clock, with a note if that is too fast", () => {
+  const { pipeline, notes } = planMachine({
+    arch: "bajard",
+    bits: 64,
+    tech: "osu018",
+    pipeline: 6,
+    clock: "1GHz",
+  }).description;
+  expect([pipeline.cyclePs, notes]).toEqual([1000, [expect.stringContaining("--clock is faster than")]]);
+});
+
 test("a product adds the conversions worked out on paper", async () => {
   const cases = [...stressCases({ op: "mul", bits: 1024, count: 1, seed: 1 })];
   const { chip } = await runCases({ arch: "cox-rower", pipeline: 6, clock: "250MHz" }, cases);

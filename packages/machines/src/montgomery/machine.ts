@@ -1,41 +1,27 @@
-import type { Body, LinkCost, Machine, Netlist } from "@systole/model";
-import { BASIC_OPERATIONS, type Condition, FREE, once } from "@systole/model";
+import type { Machine } from "@systole/model";
+import { BASIC_OPERATIONS, type Condition, once } from "@systole/model";
 import { bitLength, gcd, hex, InputError, product, residueConverter } from "@systole/rns";
-import { clockName, DEFAULT_CYCLE_PS } from "../clock-rate.ts";
-import { cycleOf, linkCostOf } from "../options.ts";
+import { clockName } from "../clock-rate.ts";
 import { MAX_WIDTH } from "../sor/search.ts";
-import { holdingOf, overruledNotes, partsOf } from "../technology-option.ts";
-import { RowerCore } from "./clocked/core.ts";
-import { ClockedCost } from "./clocked/cost.ts";
-import { withStalls } from "./clocked/locals.ts";
-import { scheduleOf } from "./clocked/schedule.ts";
-import { MontgomeryCost } from "./cost.ts";
+import { partsOf } from "../technology-option.ts";
 import type { MontgomeryDescription } from "./description.ts";
 import type { MontgomeryRequest } from "./design.ts";
 import { explainMontgomery, type RangeCount } from "./explain.ts";
 import { wrapJob } from "./job.ts";
-import { MontgomeryLayout, residueBits } from "./layout.ts";
-import { buildNetlist, type Steering } from "./netlist.ts";
+import { residueBits } from "./layout.ts";
 import { MONTGOMERY_OPERATIONS } from "./operations.ts";
 import type { RowerOptions } from "./options.ts";
-import { type RomPlan, romLoader, romWords, toDigits } from "./rom.ts";
+import { romLoader, romWords, toDigits } from "./rom.ts";
 import { describeShort } from "./short-extension.ts";
+import { type TimedShape, timingOf } from "./timing.ts";
 
 /** All that tells one Montgomery architecture from the other. */
-export interface Variant extends RomPlan {
+export interface Variant extends Omit<TimedShape, "rowers" | "romBits"> {
   readonly arch: string;
-  /** The name of the block that steers the extensions. */
-  readonly lead: string;
   readonly conditions: readonly Condition[];
-  /** The Cox's q and α; 0 without one. */
-  readonly alphaBits: number;
-  readonly delta: number;
   /** Results are below this many times M. */
   readonly resultFactor: number;
-  /** For a machine whose settings give no clock. */
-  readonly cyclePs?: number | undefined;
   readonly estimate: RangeCount;
-  steering(layout: MontgomeryLayout): Steering;
   /** Another design of this architecture, with its proof. */
   search(request: MontgomeryRequest): Pick<Variant, "design" | "conditions">;
 }
@@ -52,7 +38,7 @@ export function baseSizeOf({ channels }: RowerOptions, arch: string, extra: 0 | 
 
 function notes(variant: Variant, options: RowerOptions): string[] {
   const { design } = variant;
-  const found = options.tech ? overruledNotes({ "--clock": options.clock }) : [];
+  const found: string[] = [];
   if ((options.rowers ?? 0) > design.a.length) {
     found.push(
       `There is work for only ${design.a.length} of the ${options.rowers} Rowers, one for each pair of channels.`,
@@ -86,27 +72,9 @@ export function montgomeryMachine(variant: Variant, options: RowerOptions): Mach
   const shortConstants = variant.short && describeShort(variant.short);
   const savedBits = shortConstants ? 2 * n * n * (residueBits(design) - shortConstants.bits) : 0;
   const romBits = words.rowers * residueBits(design) - savedBits;
-  const parts = partsOf(options.tech);
-  const stages = options.pipeline;
-  const schedule = stages === undefined ? undefined : scheduleOf({ n, rowers, stages, redundant: !!redundant });
-  const netlistAt = (cycle: number, link: LinkCost): Netlist => {
-    const layout = new MontgomeryLayout({ design, rowers, cyclePs: cycle, link, schedule }, variant.lead);
-    return buildNetlist(layout, variant.steering(layout), rounds);
-  };
-  const inCycles = once(() => netlistAt(1, FREE));
-  const core = schedule && new RowerCore(variant, schedule, holdingOf(options), inCycles);
-  const cost =
-    parts &&
-    (core
-      ? new ClockedCost(parts, core)
-      : new MontgomeryCost(parts, { ...variant, rowers, romBits }, holdingOf(options)));
-  const cyclePs = cost?.cyclePs ?? cycleOf(options) ?? variant.cyclePs ?? DEFAULT_CYCLE_PS;
-  const built = once(() => netlistAt(cyclePs, linkCostOf(options)));
-  const wrapping = {
-    square: (m: bigint): bigint => (radix * radix) % m,
-    paced: schedule && ((body: Body): Body => withStalls(body, schedule)),
-  };
-  const placed = cost && once(() => cost.place(built()));
+  const timing = timingOf({ ...variant, rowers, romBits }, options);
+  const { cyclePs, built, placed, pipeline, core } = timing;
+  const wrapping = { square: (m: bigint): bigint => (radix * radix) % m, paced: timing.paced };
   const roms = once(() => romLoader(built(), variant));
   const residues = residueConverter(moduli);
   const noDigits = new Array<bigint>(moduli.length - n).fill(0n);
@@ -122,7 +90,7 @@ export function montgomeryMachine(variant: Variant, options: RowerOptions): Mach
       columns: rowers + 1,
       arrays: 1,
       blocks: rowers + 1,
-      ...(schedule && { pipeline: { stages: schedule.stages, cyclePs } }),
+      ...(pipeline && { pipeline }),
       moduli: moduli.toSorted((x, y) => Number(x - y)).map(hex),
       alphaBits: variant.alphaBits,
       delta: variant.delta,
@@ -141,8 +109,8 @@ export function montgomeryMachine(variant: Variant, options: RowerOptions): Mach
       feedback: "none",
       romBits: romBits + words.redundant * bitLength((redundant ?? 1n) - 1n),
       linkBits: residueBits(design),
-      timingProfile: parts?.technology.name ?? clockName(cyclePs),
-      notes: notes(variant, options),
+      timingProfile: partsOf(options.tech)?.technology.name ?? clockName(cyclePs),
+      notes: [...timing.notes, ...notes(variant, options)],
     },
     remedy: proven ? undefined : remedy(variant, options),
     operations: { ...BASIC_OPERATIONS, ...MONTGOMERY_OPERATIONS },

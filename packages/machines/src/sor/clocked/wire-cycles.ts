@@ -1,4 +1,5 @@
 import type { Netlist } from "@systole/model";
+import { inWholeCycles } from "../../whole-cycles.ts";
 import type { WireCycles } from "./schedule.ts";
 
 function kindOf(group: string): keyof WireCycles {
@@ -23,15 +24,7 @@ export function wireCyclesOf(draft: Netlist, placed: Netlist, slackPs: Slack, cy
   return cycles;
 }
 
-/** Gives every wire whole cycles. Its registers add to its latency, but do not keep the next value waiting. */
+/** Gives every wire whole cycles, and the registers of its kind. */
 export function clockWires(draft: Netlist, registers: WireCycles, cyclePs: number): Netlist {
-  const whole = (ps: number): number => Math.ceil(ps / cyclePs) * cyclePs;
-  const links = draft.links.map((link) => {
-    const { wire } = link;
-    if (!wire || wire.stub) return link;
-    const [serialPs, askedPs] = [whole(wire.serialPs), whole(wire.latencyPs)];
-    const latencyPs = askedPs + registers[kindOf(wire.group)] * cyclePs;
-    return { ...link, wire: { ...wire, serialPs, latencyPs, holdPs: serialPs + (wire.bus ? askedPs : 0) } };
-  });
-  return { ...draft, links };
+  return inWholeCycles(draft, cyclePs, ({ group }) => registers[kindOf(group)]);
 }
