@@ -1,5 +1,5 @@
 import { hex } from "@systole/rns";
-import { judge } from "@systole/workloads";
+import { curveRemarks, judge } from "@systole/workloads";
 import { PAIRING_CURVES, textbookPairing } from "@systole/workloads/pairing";
 import { expect, test } from "vitest";
 import { record, systole } from "./support/cli.ts";
@@ -44,6 +44,16 @@ test.each([
   const [expected] = await mclPairings(curve, pairs);
   const verdict = judge({ op: "pairing", id: "1", curve, pairs, expected }, textbookPairing(curve, pairs), () => "");
   expect(verdict).toMatchObject({ ok: false, note: expect.stringMatching(note) });
+});
+
+test("a comparison or a sweep that has bn254 in it says which curve that is", () => {
+  const values = [
+    { op: "pairing" },
+    { op: "ecmul", curve: "p256,BN254" },
+    { op: "ecmul" },
+    { op: "pairing", curve: "bn128" },
+  ];
+  expect(values.map((one) => curveRemarks(one).length)).toEqual([1, 1, 0, 0]);
 });
 
 test("stress runs seeded pairings, on the machine that plan shows", async () => {

@@ -1,7 +1,9 @@
+import { isatty } from "node:tty";
 import type { BlockRtl } from "@systole/cluster";
 import { leadingZeroWarning, values } from "@systole/options";
 import { Interrupted, type Log, type Session, type Settings, withSession } from "@systole/runner";
 import { paragraphs, type SummaryStyle } from "@systole/views/terminal";
+import { curveRemarks } from "@systole/workloads";
 import type { Command } from "commander";
 import { type Flags, readFlag, readFlags } from "./config.ts";
 import { exit, noteStopSignal, STOP_SIGNALS } from "./exit.ts";
@@ -9,10 +11,12 @@ import { EXIT } from "./exit-status.ts";
 import { withNatsUrl } from "./nats-url.ts";
 import { stdoutLost } from "./stdout.ts";
 import { columnsOf } from "./terminal/columns.ts";
-import { StatusLine } from "./terminal/progress.ts";
+import { StatusLine } from "./terminal/status-line.ts";
 
 // Stopping takes milliseconds, unless the command is stuck on a pipe. Children follow us regardless.
 const GRACE_MS = 5000;
+/** These wait for work, so their silence is no delay. */
+const SERVICES = ["host", "worker", "dashboard"];
 const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "fatal", "silent"] as const;
 
 type Logger = Log & { warn(message: string): void; warn(fields: object, message: string): void };
@@ -122,6 +126,15 @@ export class Invocation {
   }
 }
 
+/** Sees to it that no wait of the command is silent for long. */
+function startStatus(invocation: Invocation, name: string): void {
+  const { flags, args, status } = invocation;
+  const level = readFlag(flags, "logLevel", values.choice(LOG_LEVELS));
+  const isMuted = invocation.has("quiet") || (level && LOG_LEVELS.indexOf(level) > LOG_LEVELS.indexOf("info"));
+  const mayBeTypedAt = isatty(0) && (name === "rsa" || [...args, ...Object.values(flags.values)].includes("-"));
+  status.start(mayBeTypedAt ? "" : `Working on ${name}`, isMuted ? "nothing" : level ? "log" : "lines");
+}
+
 /** Makes `run` the command's action. It returns the exit status. */
 export function action(
   command: Command,
@@ -130,6 +143,12 @@ export function action(
   return command.action(async () => {
     const invocation = await Invocation.start(command);
     invocation.checkZeros(invocation.flags.values.mod, invocation.flags.nameOf("mod"));
-    process.exitCode = await run(invocation, command.args);
+    const { flags, status } = invocation;
+    const name = (command.parent?.parent ? command.parent : command).name();
+    if (!SERVICES.includes(name)) startStatus(invocation, name);
+    // A command with --verbose prints a summary, which has these remarks already.
+    if (!command.options.some(({ long }) => long === "--verbose") && !invocation.has("quiet"))
+      for (const remark of curveRemarks(flags.values)) invocation.caution(`${remark}.`);
+    process.exitCode = await run(invocation, command.args).finally(() => status.stop());
   });
 }

@@ -4,7 +4,7 @@ import { hex } from "@systole/rns";
 import { type Outcome, RECORD_FORMAT, resultRecord, statusOf, VERSION, type WorkloadRecord } from "@systole/runner";
 import type { Result } from "@systole/workloads";
 import { stdoutLost } from "./stdout.ts";
-import type { StatusLine } from "./terminal/progress.ts";
+import type { StatusLine } from "./terminal/status-line.ts";
 
 const BUFFER_CHARACTERS = 1 << 16;
 

@@ -15,6 +15,7 @@ import {
 } from "@systole/options";
 import { bitLength, hex, InputError } from "@systole/rns";
 import type { ArithmeticSeeding } from "./arithmetic/cases.ts";
+import { BN254_NOTE, findCurveName } from "./curve-names.ts";
 import { type Seeder, seededFrom } from "./seeder.ts";
 import { MODULUS_OPTION } from "./seeding.ts";
 import type { Workload } from "./workload.ts";
@@ -77,6 +78,15 @@ export function takes(workload: Workload, name: string): boolean {
 /** The `op` that raw values give, or else the one whose required options they give, as --formula does. */
 export function opOf(raw: Readonly<Record<string, unknown>>): unknown {
   return raw.op ?? WORKLOADS.find(({ required }) => required?.every((name) => raw[name] != null))?.name;
+}
+
+/** What to say of the curves that raw values choose. Each value may be a list, as in a sweep. */
+export function curveRemarks({ op, curve }: Readonly<Record<string, unknown>>): string[] {
+  const listed = (value: unknown): string[] => [value].flat().join().split(",");
+  const defaults = WORKLOADS.filter(({ name }) => listed(op).includes(name)).map(
+    ({ options }) => options.curve?.initial,
+  );
+  return listed(curve ?? defaults).some((name) => findCurveName(["bn254"], name)) ? [BN254_NOTE] : [];
 }
 
 /** Checks raw values by camelCase name. The settings may give the size. */

@@ -57,8 +57,8 @@ async function run(invocation: Invocation): Promise<number> {
       signal: invocation.interrupted,
       onProgress({ done, total, cached, circuit }) {
         const text = `circuit ${done + 1} of ${total} (${count(cached)} from the cache): ${circuit}`;
-        if (process.stderr.isTTY) status.show(text);
-        else if (done % CIRCUITS_A_LINE === 0) say(text);
+        status.show(text);
+        if (!process.stderr.isTTY && done % CIRCUITS_A_LINE === 0) say(text);
       },
     });
     await out?.write(technologyText(technology, path));

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import type { Implemented } from "@systole/hardware/implement";
 import { deviceOf, RESOURCE_NAMES, RESOURCES } from "@systole/model/device";
 import { values } from "@systole/options";
-import { chipTime, count, printable, wallTime } from "@systole/options/text";
+import { chipTime, count, printable } from "@systole/options/text";
 import { InputError } from "@systole/rns";
 import { MACHINE_GROUPS } from "@systole/runner";
 import { deviceLines, paragraphs, resourceCount } from "@systole/views/terminal";
@@ -13,10 +13,6 @@ import { EXIT } from "../exit-status.ts";
 import { addCommonFlags, addExamples, addSettingFlags } from "../flags.ts";
 import { action, type Invocation } from "../invocation.ts";
 import { printJson } from "../run-work.ts";
-
-const TICK_MS = 1000;
-// Where stderr is a file or a pipe, progress is a line for every so many ticks.
-const TICKS_A_LINE = 8;
 
 function describe(found: Implemented, out: string, columns: number): string {
   const { predicted, measured, stepCycles, criticalPath, bitstream } = found;
@@ -66,27 +62,24 @@ async function run(invocation: Invocation): Promise<number> {
   const tools = await flow.findTools(device, signal);
   if (!core.chip.resources?.fits) invocation.notify(`${deviceLines(core.chip)[1]}. The tools may take hours, or fail.`);
 
-  let [step, ticks] = ["writing the core", 0];
-  const startedMs = performance.now();
-  const timer = setInterval(() => {
-    const text = `${step} · ${wallTime(Math.round((performance.now() - startedMs) / 1000))}`;
-    if (process.stderr.isTTY) status.show(text);
-    else if (++ticks % TICKS_A_LINE === 0) invocation.notify(text);
-  }, TICK_MS);
-  if (invocation.has("quiet")) clearInterval(timer);
+  status.show("writing the core");
   try {
     const { results } = await invocation.withSession({ ...settings, transport: "memory", hosts: 1 }, (session) =>
       exportCore(session, core, out),
     );
     const wrong = results.find((result) => !result.ok);
     if (wrong) invocation.notify(`The design gets case ${wrong.id} wrong: ${wrong.note}.`);
-    const found = await flow.implement(tools, core, { device, out, seed: seed ?? 1, onStep: (now) => (step = now) });
+    const found = await flow.implement(tools, core, {
+      device,
+      out,
+      seed: seed ?? 1,
+      onStep: (step) => status.show(step),
+    });
     status.clear();
     invocation.show((columns) => describe(found, out, columns));
     if (invocation.has("json")) printJson(found);
     return wrong ? EXIT.wrong : EXIT.ok;
   } finally {
-    clearInterval(timer);
     status.clear();
   }
 }

@@ -19,5 +19,3 @@ export function describeProgress(
   // The cases of a batch finish together, so the share of the work runs ahead of their count.
   return `${percent(done / all)} · ${finished} · ${rate} · ETA ${eta}`;
 }
-
-export { StatusLine } from "./status-line.ts";
