@@ -1,13 +1,13 @@
 #!/usr/bin/env bash
-# Runs a stress on two "machines" of one core each: network namespaces whose link takes DELAY_MS each
-# way. The first has the broker, the coordinator and a host; the second has a host.
-#   bench/delayed-link.sh NATS_SERVER DELAY_MS FLAG…
+# Runs a stress on two "computers" of one core each: network namespaces whose link takes DELAY_MS each
+# way. Each runs a worker, and the first also has the coordinator.
+#   bench/delayed-link.sh DELAY_MS FLAG…
 # It prints the link's measured round trip in ms, which is longer than asked for, and then the record.
 # It needs root, and Debian's iproute2, vde-switch and vde-wirefilter.
 set -euo pipefail
 export PATH="$PATH:/usr/sbin:/sbin"
-server=$1 delay=$2
-shift 2
+delay=$1
+shift
 work=$(mktemp -d)
 started=()
 trap 'kill "${started[@]}" 2>/dev/null; wait; for n in a b; do ip netns del "systole-$$-$n" || true; done; rm -rf "$work"' EXIT
@@ -29,23 +29,24 @@ background "${a[@]}" vde_switch --hub --tap A --sock "$work/switch" <>"$work/inp
 for _ in {1..50}; do [ -S "$work/switch/ctl" ] || sleep 0.1; done
 background "${b[@]}" wirefilter -v "$work/switch:tap://B" -d "$delay" <>"$work/input"
 "${a[@]}" sh -c 'ip link set lo up && ip address add 10.77.0.1/30 dev A && ip link set A up'
-"${b[@]}" sh -c 'ip address add 10.77.0.2/30 dev B && ip link set B up'
+"${b[@]}" sh -c 'ip link set lo up && ip address add 10.77.0.2/30 dev B && ip link set B up'
 
-nats=(--nats nats://10.77.0.1:4222)
-background "${a[@]}" "$server" --addr 10.77.0.1
-background "${a[@]}" node dist/cli.js host "${nats[@]}"
-background "${b[@]}" node dist/cli.js host "${nats[@]}"
-for _ in {1..200}; do [ "$(grep -c 'host ready' "$work/log")" = 2 ] || sleep 0.1; done
+url=nats://10.77.0.1:4222
+export SYSTOLE_NATS_TOKEN=$RANDOM$RANDOM
+background "${a[@]}" node dist/cli.js worker --listen 10.77.0.1
+background "${b[@]}" node dist/cli.js worker --listen 10.77.0.2 --join "$url"
+for _ in {1..200}; do [ "$(grep -c 'is ready at' "$work/log")" = 2 ] || sleep 0.1; done
 "${b[@]}" node -e '
   const trips = [];
   let sentMs;
   const socket = net.connect({ host: "10.77.0.1", port: 4222, noDelay: true }).on("data", () => {
     if (sentMs) trips.push(performance.now() - sentMs);
+    else socket.write(`CONNECT {"verbose":false,"auth_token":"${process.env.SYSTOLE_NATS_TOKEN}"}\r\n`);
     sentMs = performance.now();
     if (trips.length < 41) socket.write("PING\r\n");
     else socket.end(() => console.log(String(trips.sort((x, y) => x - y)[20])));
   });'
-"${a[@]}" node dist/cli.js stress "$@" "${nats[@]}" --attach --hosts 2 --json || {
+"${a[@]}" node dist/cli.js stress "$@" --nats "$url" --attach --hosts 2 --json || {
   cat "$work/log" >&2
   exit 1
 }
