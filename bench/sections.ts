@@ -90,9 +90,18 @@ const dashboard: Section = async function* ({ rounds }) {
   };
 };
 
+const fold: Section = async function* ({ rounds }) {
+  const args = pow(2048, 256, 128, "--transport memory --replicas 1");
+  for (const flags of ["--fold 1x1", "--fold 2x4 --pipeline 6", "--fold 17x17 --pipeline 6", "--fold 33x1"]) {
+    const [ours, theirs] = await interleave(rounds, [() => rate(`${args} ${flags}`), () => rate(args)]);
+    const name = `2048 bits in memory, \`${flags}\` against unfolded`;
+    yield { name, unit: PER_SECOND, ours, theirs, goal: { atLeast: 0.5 } };
+  }
+};
+
 export const SECTIONS: Readonly<Record<string, Section>> = {
   ...{ verilator, wasm, paths, moduli, floor, processes },
-  ...{ latency, footprint, checkpoints, dashboard },
+  ...{ latency, footprint, checkpoints, dashboard, fold },
 };
 
 export const NAMED_ONLY: Readonly<Record<string, Section>> = { rtl, thousand, forecast, namespaces, workers };

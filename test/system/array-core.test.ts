@@ -1,6 +1,6 @@
-import { Random } from "@systole/rns";
+import { modPow, Random } from "@systole/rns";
 import { expect, test } from "vitest";
-import { estimate } from "../../dist/index.js";
+import { coreDriver, estimate } from "../../dist/index.js";
 import { systole } from "../support/cli.ts";
 import { checkCore, exportedCore, signOnCore } from "../support/core.ts";
 
@@ -48,6 +48,36 @@ test("a topology of the user's own is exported too", async () => {
   await checkCore(
     "--bits 30 --width 16 --block-channels 1 --fold 6x1 --topology examples/radix-4-tree.mjs --pipeline 3 --op mul",
   );
+});
+
+test.each(["left-to-right", "window"])("%s finds the top digit of any exponent, 0 included", async (schedule) => {
+  const core = await exportedCore(`${SMALL} --op pow --schedule ${schedule}`);
+  const driver = coreDriver(core.manifest.options);
+  const [base, m] = [7n, 1_000_003n];
+  const exponents = [0n, 1n, 2n, 15n, 16n, 0x101n, 0xf0n, 0xffffn, 0x10000n, 0x200000003n];
+  const operations = exponents.map((e) => driver.operation([base, e], m));
+  // The library would send 1 to the power of 1 in place of the first, and never a leading zero word.
+  const packets = operations.map(({ operands }) => [...operands]);
+  packets[0] = packets[1].with(-1, 0n);
+  packets[2].push(0n);
+  const constants = driver.constants(m);
+  const lines = (words) => words.map((word) => `${word.toString(16)}\n`).join("");
+  const counts = operations.map(
+    ({ resultWords, cycles }, i) =>
+      `${i + 1} ${i ? 0 : constants.length} ${packets[i].length} ${resultWords} ${cycles}\n`,
+  );
+  core.write("tb/cases.txt", `${counts.length}\n${counts.join("")}`);
+  core.write("tb/constants.hex", lines(constants));
+  core.write("tb/operands.hex", lines(packets.flat()));
+  const { passed, output } = await core.simulate("icarus", "+record=powers.hex");
+  expect(passed, output).toBe(true);
+  const words = core
+    .read("powers.hex")
+    .trim()
+    .split("\n")
+    .map((word) => BigInt(`0x${word}`));
+  const powers = operations.map(({ read, resultWords }) => read(words.splice(0, resultWords)));
+  expect(powers.map(String)).toEqual(exponents.map((e) => String(modPow(base, e, m))));
 });
 
 test("the testbench fails if a constant's bit or a cycle of the schedule is changed", async () => {

@@ -130,7 +130,8 @@ export function analyseChip(machine: Machine, slowest: TimedOperation | null, us
   const plain = isPlain(steps);
   const shown = plain ? ONE_STEP : steps;
   const shownPath = plain && operating ? steadyPath(multiplying, steady) : workPath;
-  const overlapping = inFlight > 1 || !plain;
+  // A folded block adds up one pass while it multiplies for the next.
+  const overlapping = inFlight > 1 || !plain || netlist.blocks.some(({ plays }) => plays);
   const usage = {
     load: spanLoad(netlist, table, shown),
     eachPs: (plain ? steady.periodPs : lapPs) / inFlight,

@@ -53,7 +53,7 @@ function describePorts(width: number, packets: Packets, capacity: Capacity): Cor
   const operands =
     digitBits > 0
       ? `The base, as ${value}. Then the exponent, in 1 to ${exponentWords} words of ${wordBits} bits, the lowest first.`
-      : `${choices}Each of the ${inputs} inputs as ${value}.`;
+      : `${choices}Each of the ${inputs} inputs as ${value}.${capacity.steps > 2 || capacity.local ? " They come in the order in which the library gives them." : ""}`;
   const results = `${outputs > 1 ? `Each of the ${outputs} outputs` : "The result"} as ${value}. It is congruent to the answer mod M, but not reduced below M.`;
   const constants = `${digitBits > 0 ? "The" : "The program, and the"} tables for one modulus M, in entries of ${packets.entryWords} words.`;
   return {

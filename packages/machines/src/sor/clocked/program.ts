@@ -1,5 +1,5 @@
 import type { Body, Job, Needs, Operand, Program } from "@systole/model";
-import { bitLength, ceilLog2, invariant } from "@systole/rns";
+import { bitLength, ceilLog2, InputError, invariant } from "@systole/rns";
 
 /** What a core has room for. These are the parameters of `systole_array` that follow from the workload. */
 export interface Capacity {
@@ -159,6 +159,8 @@ export function capacityOf(job: Job, width: number, bits: number): Capacity {
     return powerCapacity(width, exponentBits, job.power.schedule === "window" ? WINDOW_BITS : 1);
   }
   const { instructions, steps, operands, outputs, registers } = coreProgram(job);
+  // The last operand word starts the core.
+  if (operands.length === 0) throw new InputError("A core needs a formula that reads at least one input.");
   const addressBits = (count: number): number => ceilLog2(Math.max(2, count));
   return {
     ...LEAST,
