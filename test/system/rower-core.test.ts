@@ -72,6 +72,19 @@ test.each(["left-to-right", "right-to-left", "window"])(
   },
 );
 
+test("a formula's core takes its inputs in their own order, and gives its outputs so", async () => {
+  const core = await exportedCore(
+    "--arch bajard --mod 1009 --width 24 --pipeline 3 --op formula --formula examples/poseidon-round.mjs --count 1",
+  );
+  const [{ operands, value }] = core.manifest.cases;
+  const numbers = (path, count) => {
+    const words = core.read(path).trim().split("\n");
+    return words.filter((_, i) => i % (words.length / count) === 0).map((word) => BigInt(`0x${word}`));
+  };
+  expect((await core.simulate("icarus", "+record=round.hex")).passed).toBe(true);
+  expect([numbers("tb/operands.hex", 3), numbers("round.hex", 3)]).toEqual([operands.map(BigInt), value.map(BigInt)]);
+});
+
 test("close bases are refused by name", async () => {
   const { status, stderr } = await systole("export verilog --preset yao-254 --pipeline 6 --out unused".split(" "));
   expect([status, stderr]).toEqual([2, expect.stringContaining("close bases")]);

@@ -77,6 +77,8 @@ export interface Job {
   readonly lanes: number;
   /** The first registers' contents. The rest are 0. */
   readonly inputs: readonly Input[];
+  /** Set for a formula, whose inputs the compiler shuffles: which one each of those registers holds, if any. */
+  readonly inputNumbers?: readonly (number | undefined)[];
   /** The steps that each lane needs. In later ones it idles while longer lanes finish. */
   readonly laneSteps: readonly number[];
   /** The modular multiplications that the lanes need; idle steps don't count. */

@@ -91,6 +91,7 @@ function jobMaker(
       if (preload.kind === "constant") return (preload.value * modPow(radix, BigInt(preload.power), m)) % m;
       return ((BigInt(preload.products) * z * z + m - 1n) / m) * m;
     }),
+    inputNumbers: preloads.map((preload) => (preload.kind === "input" ? preload.index : undefined)),
     laneSteps: lanes.map(() => counts.steps),
     multiplications: lanes.length * counts.multiplications,
   });

@@ -38,6 +38,14 @@ const SOURCES = [
 /** What a power by square-and-multiply needs, beyond the values that it holds. It stands for a program not yet known. */
 const POWER = { registers: 5, presets: 3, turns: 50, steps: 14 };
 
+interface Assembled {
+  readonly flow: Flow;
+  readonly program: CoreProgram;
+  readonly sizes: Sizes;
+  /** The most words that the exponent, or a ladder's choices, may have. */
+  readonly exponentWords: number;
+}
+
 const wholeBytes = (bits: number): number => 8 * Math.ceil(bits / 8);
 
 /** A clocked Montgomery machine as `systole_rower_core`. */
@@ -87,16 +95,13 @@ export class RowerCore implements Core {
   build(job: Job): CoreBuild {
     const { n } = this.schedule;
     const { width } = this.plan.design;
-    const { flow, program, sizes, exponentWords } = this.assemble(job);
+    const assembled = this.assemble(job);
+    const { flow, program, sizes, exponentWords } = assembled;
     const { operands, results } = program;
     const bits = this.parts.turnBits(sizes);
     const constantBits = wholeBytes(Math.max(width, turnBits(bits), program.steps.rowBits));
     const tables = new CoreConstants(this.plan, this.schedule);
     const wordBits = steeringWordBits(flow, width);
-    const numbers = (count: number): string =>
-      `${plural(count, "number")} below the modulus, as ${plural(n, "digit")} of ${width} bits, lowest first`;
-    const steering = job.power ? "the exponent" : "a bit for each step that the scalar steers";
-    const room = `at most ${plural(exponentWords, "word")} of ${wordBits} bits`;
     return {
       top: "systole_rower_core",
       sources: SOURCES,
@@ -108,17 +113,7 @@ export class RowerCore implements Core {
         ...{ EXPONENT_DIGIT_BITS: Math.max(1, flow.digitBits), EXPONENT_HIGH_FIRST: Number(flow.highFirst) },
         ...{ CONSTANT_PORT_BITS: constantBits, DIGIT_PORT_BITS: wholeBytes(width) },
       },
-      ports: {
-        constants: {
-          bits: constantBits,
-          packet: `Each Rower's constants, each Rower's moduli, and then the program: ${plural(sizes.turns, "turn")} and ${plural(sizes.steps, "step")}.`,
-        },
-        operands: {
-          bits: wholeBytes(width),
-          packet: `${numbers(operands.length)}.${exponentWords > 0 ? ` Then ${steering}, lowest first, in ${room}.` : ""}`,
-        },
-        results: { bits: wholeBytes(width), packet: `${numbers(results.length)}.` },
-      },
+      ports: this.ports(job, assembled, constantBits),
       constants: ({ modulus }, other) => {
         const own = this.assemble(other);
         // The compiler may shape a formula to its modulus, and a core's memories are no larger than it needs.
@@ -147,6 +142,33 @@ export class RowerCore implements Core {
     };
   }
 
+  private ports(
+    job: Job,
+    { flow, program, sizes, exponentWords }: Assembled,
+    constantBits: number,
+  ): CoreBuild["ports"] {
+    const { width } = this.plan.design;
+    const { operands, results } = program;
+    const numbers = ({ length }: readonly number[]): string =>
+      `${plural(length, "number")} below the modulus, ${length > 1 ? "each " : ""}as ${plural(this.schedule.n, "digit")} of ${width} bits, lowest first.`;
+    const inputs = operands.map((register, i) => (job.inputNumbers?.[register] ?? i) + 1);
+    const used =
+      inputs.at(-1) === inputs.length ? "" : ` They are only the inputs that are used: ${inputs.join(", ")}.`;
+    const steering = job.power ? "the exponent" : "the ladder's swaps in their order, a bit each";
+    const room = `at most ${plural(exponentWords, "word")} of ${steeringWordBits(flow, width)} bits`;
+    const steered = exponentWords > 0 ? ` Then ${steering}, lowest first, in ${room}.` : "";
+    const repeated = results.length < flow.outputs.length ? " An output that repeats an earlier one is left out." : "";
+    const listing = `${plural(sizes.turns, "turn")} and ${plural(sizes.steps, "step")}`;
+    return {
+      constants: {
+        bits: constantBits,
+        packet: `Each Rower's constants, each Rower's moduli, and then the program: ${listing}.`,
+      },
+      operands: { bits: wholeBytes(width), packet: numbers(operands) + used + steered },
+      results: { bits: wholeBytes(width), packet: numbers(results) + repeated },
+    };
+  }
+
   private shapeParameters(): CoreBuild["parameters"] {
     const { alphaBits, delta, design } = this.plan;
     const { cuts, muBits } = this.parts;
@@ -158,11 +180,15 @@ export class RowerCore implements Core {
     };
   }
 
-  private assemble(job: Job): { flow: Flow; program: CoreProgram; sizes: Sizes; exponentWords: number } {
+  private assemble(job: Job): Assembled {
     const { design, rounds } = this.plan;
     const { n } = this.schedule;
     const flow = flowOf(job);
-    const program = coreProgram(flow, this.schedule, rounds, this.netlistInCycles());
+    const program = coreProgram(
+      flow,
+      { schedule: this.schedule, rounds, netlist: this.netlistInCycles() },
+      job.inputNumbers,
+    );
     const { digitBits } = flow;
     const wordBits = steeringWordBits(flow, design.width);
     const steeringBits = Math.max(steeringOf(job).bits, job.power ? design.bits : 0);

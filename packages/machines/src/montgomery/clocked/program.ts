@@ -1,11 +1,11 @@
-import { type Body, FLOW_END, type Flow, type Input, type Netlist } from "@systole/model";
+import { type Body, FLOW_END, type Flow, type Input, type Job } from "@systole/model";
 import { InputError } from "@systole/rns";
 import { stepTable, type TableState } from "../../step-table.ts";
 import { PHASE } from "../job.ts";
 import { tableAddresses } from "./constants.ts";
 import { localOrder } from "./locals.ts";
-import { COLUMN_WORDS, OPENING_CYCLES, PORT_CYCLES, type Schedule } from "./schedule.ts";
-import { StepTurns } from "./step-turns.ts";
+import { COLUMN_WORDS, OPENING_CYCLES, PORT_CYCLES } from "./schedule.ts";
+import { StepTurns, type Surroundings } from "./step-turns.ts";
 import type { Turn } from "./turn.ts";
 
 /** A flow as a core's sequencer plays it. */
@@ -40,13 +40,18 @@ function presetsOf({ inputs, registers }: Flow, bodies: readonly Body[]): number
   return Array.from({ length: registers }, (_, register) => register).filter((at) => isSet(inputs[at] ?? 0n, at));
 }
 
-/** `netlist` is the machine's with free links, and a cycle of 1 ps. */
-export function coreProgram(flow: Flow, schedule: Schedule, rounds: number, netlist: Netlist): CoreProgram {
+/** `inputNumbers` are as in a job. */
+export function coreProgram(
+  flow: Flow,
+  { schedule, rounds, netlist }: Pick<Surroundings, "schedule" | "rounds" | "netlist">,
+  inputNumbers: Job["inputNumbers"] = [],
+): CoreProgram {
   const { share } = schedule;
   const bodies = [...new Set(flow.states.flatMap(({ body }) => body ?? []))];
   const converted = (phase: number): number[] =>
     bodies.flatMap((body) => (body.phase === phase ? body.reductions[0].to : []));
   const [operands, results] = [converted(PHASE.fromRadix), converted(PHASE.toRadix)];
+  operands.sort((x, y) => (inputNumbers[x] ?? 0) - (inputNumbers[y] ?? 0));
   if (operands.length === 0) throw new InputError("A core starts when its operands arrive, and this program has none.");
   const presets = presetsOf(flow, bodies);
   const tables = tableAddresses(schedule, rounds, presets.length);
