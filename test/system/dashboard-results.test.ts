@@ -94,6 +94,26 @@ test("the form shows a preset's values, marks the field that is wrong, and keeps
   expect(await hasFocus(runOf(page, 1))).toBe(true);
 });
 
+test("cases under way count as work and not as finished, before Cancel and after; a phone shows the whole host table", async () => {
+  const page = await open((await startDashboard()).url, { viewport: { width: 390, height: 700 } });
+  // One batch, which is slow on the BigInt kernel.
+  await startRun(page, {
+    "Modulus bits": "1024",
+    Count: "8",
+    "Exponent bits": "4096",
+    "Channel bits": "48",
+    Hosts: "2",
+    Replicas: "1",
+  });
+  const heading = runOf(page, 1).locator("header p");
+  await heading.getByText(/ [1-9]\d?% of the work.*; 0 of 8 finished$/).waitFor();
+  const table = page.locator(".scroll:has(.hosts)");
+  expect(await table.evaluate((node) => node.scrollWidth - node.clientWidth)).toBe(0);
+  await button(page, "Cancel").click();
+  await reaches(page, 1, "Cancelled");
+  expect(await heading.innerText()).toMatch(/stopped at [1-9]\d?% of the work; 0 of 8 finished$/);
+});
+
 test("at 390 pixels each new run scrolls into view, and the examples stay within reach", async () => {
   const page = await open((await startDashboard()).url, { viewport: { width: 390, height: 700 }, colorScheme: "dark" });
   const top = async (number) => Math.abs((await runOf(page, number).boundingBox())?.y ?? Infinity);

@@ -126,6 +126,19 @@ test("a comparison states its settings, and a machine has one colour there and i
   expect((await saved(explored, "Step against area")).text).toContain("32 bits in osu018");
 });
 
+test("a comparison's tables have no empty column, and say which designs they leave out", async () => {
+  const page = await pageOf(`compare --bits 64 ${WORK}`);
+  const tables = await page
+    .locator("table")
+    .evaluateAll((all) =>
+      all.map((table) => [...table.tBodies[0].rows].map((row) => [...row.cells].map((cell) => cell.textContent))),
+    );
+  for (const rows of tables)
+    expect([...rows[0].keys()].filter((column) => rows.every((cells) => /^–?$/.test(cells[column])))).toEqual([]);
+  expect(tables[0][0].length).toBeLessThan(tables[1][0].length);
+  await page.getByText(/no such figures for .* without --tech/).waitFor();
+});
+
 test("a forecast's page states its flags, and keeps its axis inside its chart", async () => {
   const page = await pageOf("forecast --bits 64 --topology tree --count 4 --machines 1,2");
   expect(await settingsOf(page)).toContain("--topology tree");

@@ -35,7 +35,7 @@ test("a long run tells a pipe its progress, and says what it had done when it is
   run.child.kill("SIGINT");
   const { status, stdout } = await run.done;
   expect([status, stdout]).toEqual([130, expect.stringMatching(/^Results +interrupted with 0 of 2 cases finished/)]);
-  expect(stdout).not.toMatch(/: 0 multiplications/);
+  expect(stdout).not.toMatch(/slowest operation|: 0 multiplications/);
 });
 
 test("a terminal hears from a command whose main thread is busy, and the line is gone before the answer", async () => {

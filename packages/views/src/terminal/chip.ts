@@ -80,16 +80,18 @@ function portLines(chip: ChipRecord): string[] {
 function clockLines({ clockMhz, stepCycles = 0, operationCycles = 0 }: ChipRecord): string[] {
   if (clockMhz === undefined) return [];
   const cycles = (amount: number): string => (amount < 1000 ? String(Number(amount.toFixed(2))) : count(amount));
-  return [
-    `clock ${Number(clockMhz.toPrecision(4))} MHz: step ${cycles(stepCycles)} cycles, slowest operation ${cycles(operationCycles)}`,
-  ];
+  const operation = operationCycles > 0 ? `, slowest operation ${cycles(operationCycles)}` : "";
+  return [`clock ${Number(clockMhz.toPrecision(4))} MHz: step ${cycles(stepCycles)} cycles${operation}`];
 }
 
 /** The times, and what they cost. */
 export function leadingChipLines(chip: ChipRecord): string[] {
   const { multiplyNs, stepNs, operationNs, operationSteps } = chip;
+  // A run may be stopped before any operation has finished.
+  const operation =
+    operationSteps > 0 ? `, slowest operation ${chipTime(operationNs)} (${plural(operationSteps, "step")})` : "";
   return [
-    `modelled: multiplication ${chipTime(multiplyNs)}, step ${chipTime(stepNs)}, slowest operation ${chipTime(operationNs)} (${plural(operationSteps, "step")})`,
+    `modelled: multiplication ${chipTime(multiplyNs)}, step ${chipTime(stepNs)}${operation}`,
     ...clockLines(chip),
     throughputLine(chip),
     ...costLines(chip),
