@@ -1,4 +1,4 @@
-import type { Job, Machine } from "@systole/model";
+import type { Architecture, Core, Job, Machine } from "@systole/model";
 import {
   DEVICE_NAMES,
   type Device,
@@ -11,6 +11,7 @@ import {
 } from "@systole/model/device";
 import { cyclePs, optional, type Reader, refuse } from "@systole/options";
 import { InputError } from "@systole/rns";
+import { Bands } from "./chips/bands.ts";
 import { gridOf } from "./grid.ts";
 
 type Setting = DeviceName | Device;
@@ -50,8 +51,21 @@ interface DeviceSettings extends Timing {
   readonly copies: number;
 }
 
+/** The bill of the fullest chip. The sequencer and the ports are spread over the chips as the blocks are. */
+function onFullestChip(core: Core, bands: Bands, { chips, copies }: DeviceSettings): Core {
+  bands.require(gridOf(chips));
+  const { rows, columns } = bands.share(gridOf(chips));
+  const share = (copies * rows * columns) / (bands.size.rows * bands.size.columns);
+  const bill: Core["bill"] = (job) => core.bill(job).map((part) => ({ ...part, count: share * part.count }));
+  return { paths: core.paths, refusals: core.refusals, build: (job) => core.build(job), bill };
+}
+
 /** Plans a machine at the clock that its device allows. Its stages tell that clock, so it is planned twice. */
-export function onDevice(settings: DeviceSettings, plan: (timing: Partial<Timing>) => Machine): Machine {
+export function onDevice(
+  architecture: Architecture,
+  settings: DeviceSettings,
+  plan: (timing: Partial<Timing>) => Machine,
+): Machine {
   if (settings.device === undefined) return plan({});
   if (settings.tech !== undefined)
     throw new InputError("--device and --tech each say what the chip is made of; give one.");
@@ -60,8 +74,8 @@ export function onDevice(settings: DeviceSettings, plan: (timing: Partial<Timing
   const draft = plan({ pipeline });
   const { core, description } = draft;
   if (!core) throw new InputError(`This ${description.arch} machine has no clocked core to price; leave out --device.`);
-  const { rows, columns } = gridOf(settings.chips);
-  const used = resourcesOf(device, core.bill(), settings.copies / (rows * columns));
+  const bands = new Bands(architecture, description);
+  const used = resourcesOf(device, onFullestChip(core, bands, settings).bill());
   const { name, cycleNs } = slowestPath(device, core.paths, used);
   const reached = `${Number((1000 / cycleNs).toPrecision(3))}MHz`;
   const notes = [
@@ -74,17 +88,12 @@ export function onDevice(settings: DeviceSettings, plan: (timing: Partial<Timing
   const timed = clock === undefined ? plan({ pipeline, clock: reached }) : draft;
   return {
     ...timed,
+    core: timed.core && onFullestChip(timed.core, bands, settings),
     description: { ...timed.description, timingProfile: device.name, notes: [...timed.description.notes, ...notes] },
   };
 }
 
 /** `chip.resources`: what the fullest chip takes, with its part of every copy. A job adds what its program needs. */
-export function resourcesOn(setting: Setting | undefined, machine: Machine, job?: Job): Resources | undefined {
-  const { core, description } = machine;
-  if (setting === undefined || !core) return undefined;
-  const { chips = 1, copies = 1 } = description;
-  const blocks = chips > 1 ? machine.netlist().blocks : [];
-  const counts = new Array<number>(chips).fill(0);
-  for (const { chip = 0 } of blocks) counts[chip]++;
-  return resourcesOf(deviceOf(setting), core.bill(job), copies * (chips > 1 ? Math.max(...counts) / blocks.length : 1));
+export function resourcesOn(setting: Setting | undefined, { core }: Machine, job?: Job): Resources | undefined {
+  return setting && core && resourcesOf(deviceOf(setting), core.bill(job));
 }

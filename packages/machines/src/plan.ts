@@ -63,7 +63,9 @@ export function planMachine(given: Partial<MachineSettings>, needs: Needs = {}):
   const architecture = chooseArchitecture(settings);
   const bits = fixedBits(settings) ?? needs.bits;
   if (bits === undefined) throw new InputError("The machine has no size; give --bits N or --preset NAME.");
-  const whole = onDevice(settings, (timing) => architecture.plan({ ...settings, ...timing, ...needs, bits }));
+  const whole = onDevice(architecture, settings, (timing) =>
+    architecture.plan({ ...settings, ...timing, ...needs, bits }),
+  );
   const planned = onChips(whole, architecture, settings, (changes) => planMachine({ ...settings, ...changes }, needs));
   const notes = [...unheeded(architecture, settings), ...planned.description.notes];
   const machine: Machine = {

@@ -1,6 +1,6 @@
 import { architectureOf } from "@systole/machines";
 import type { ChipRecord } from "@systole/model";
-import { chipTime, count, plural } from "@systole/options/text";
+import { chipTime, count } from "@systole/options/text";
 import { hex } from "@systole/rns";
 import { workloadOf } from "@systole/workloads";
 import type { CoreDriver } from "./driver.ts";
@@ -9,9 +9,9 @@ import type { CoreSources } from "./sources.ts";
 import type { TimedResult } from "./stimulus.ts";
 
 export function headline({ machine: { description }, sample }: CoreDriver): string {
-  const { arch, bits, pipeline } = description;
-  const shape = architectureOf(arch).headline(description);
-  return `${sample.op} for any modulus of up to ${bits} bits, on a ${arch} machine with ${plural(pipeline?.stages ?? 0, "pipeline stage")}: ${shape}`;
+  const { arch, bits } = description;
+  const modulus = workloadOf(sample.op).modulus ? `one modulus of ${bits} bits` : `any modulus of up to ${bits} bits`;
+  return `${sample.op} for ${modulus}, on a ${arch} machine: ${architectureOf(arch).headline(description)}`;
 }
 
 /** `options` are those with which the library finds this same core. */
@@ -33,6 +33,7 @@ export function coreReadme(
   const time = (ticks: number): string => chipTime((ticks * cyclePs) / 1000);
   const work = workloadOf(sample.op).operands;
   const values = work?.of(sample).map((value) => `${hex(value)}n`) ?? [];
+  const written = Object.entries(options).map(([name, value]) => `${name}: ${JSON.stringify(value)}`);
   const tb = `${prefix}_tb`;
   const imageNote = Object.keys(images).map(
     (name) => `\n- \`${name}\` is read with \`$readmemh\`, from where the tools run.`,
@@ -81,7 +82,7 @@ Systole's library gives the words for any other modulus and operands. These are 
 \`\`\`js
 import { coreDriver } from "systole";
 
-const driver = coreDriver(${JSON.stringify(options)});
+const driver = coreDriver({ ${written.join(", ")} });
 const modulus = ${hex(sample.m)}n;
 const constants = driver.constants(modulus); // for s_constants
 const operation = driver.operation([${values.join(", ")}], modulus);
