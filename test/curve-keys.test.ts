@@ -15,3 +15,17 @@ test.each([
   const { stdout } = await systole("ecmul --key mine.pem --peer theirs.jwk --transport memory", { cwd });
   expect(secretIn(stdout)).toBe(diffieHellman({ privateKey, publicKey }).toString("hex"));
 });
+
+test("X25519's bytes are answered in kind, from a journal too", async () => {
+  const cwd = scratch();
+  const { privateKey, publicKey } = generateKeyPairSync("x25519");
+  const bytesOf = (key, type) => key.export({ format: "der", type }).toString("hex").slice(-64);
+  writeFileSync(join(cwd, "keys.csv"), `op,curve,k\necmul,x25519,${bytesOf(privateKey, "pkcs8")}\n`);
+  for (const resumed of [false, true]) {
+    const { stdout, stderr } = await systole("run keys.csv --transport memory --journal j", { cwd });
+    expect([stdout, stderr.includes("came from the journal")]).toEqual([
+      `1\t${bytesOf(publicKey, "spki")}\tok\n`,
+      resumed,
+    ]);
+  }
+});

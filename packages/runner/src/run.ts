@@ -1,7 +1,7 @@
 import { blocksOf, type Cluster, planShape } from "@systole/cluster";
 import type { Machine } from "@systole/model";
 import { count, plural } from "@systole/options/text";
-import type { Result, Runnable } from "@systole/workloads";
+import { type Result, type Runnable, workloadOf } from "@systole/workloads";
 import type { Items } from "./batching.ts";
 import type { CaseSet } from "./cases/case-set.ts";
 import type { RunContext } from "./context.ts";
@@ -231,8 +231,11 @@ export class Run {
     const { cases, positions } = batch.set;
     const { loaded, job } = this.emulation.viewOf(batch, batch.set);
     this.draft.noteResumed(cases.length, slowestOf(cases, loaded, job), entry.operationPs);
-    for (const [lane, { id }] of cases.entries())
-      this.results.add(positions[lane], { id, value: entry.values?.[lane] ?? null, ok: true });
+    for (const [lane, item] of cases.entries()) {
+      const value = entry.values?.[lane] ?? null;
+      const bytes = value === null ? undefined : workloadOf(item.op).bytes?.(value, item);
+      this.results.add(positions[lane], { id: item.id, value, ...(bytes && { bytes }), ok: true });
+    }
     return true;
   }
 
