@@ -1,10 +1,19 @@
 import { type ClusterStatistics, type Played, slowerKernel, totalCores } from "@systole/cluster";
+import { ownBlocks } from "@systole/machines";
 import type { Machine } from "@systole/model";
 import type { RunContext } from "./context.ts";
 import { statusOf } from "./errors.ts";
-import { type MachineTime, RECORD_FORMAT, type RunRecord, type Tally, VERSION, type WorkloadRecord } from "./record.ts";
+import {
+  type MachineTime,
+  RECORD_FORMAT,
+  type RtlRecord,
+  type RunRecord,
+  type Tally,
+  VERSION,
+  type WorkloadRecord,
+} from "./record.ts";
 import type { Target } from "./scheduler.ts";
-import { publicSettings } from "./settings/settings.ts";
+import { publicSettings, type Settings } from "./settings/settings.ts";
 import { Stopwatch } from "./stopwatch.ts";
 import { chipOf, type Slowest } from "./timed-operation.ts";
 import { analyseWall } from "./wall.ts";
@@ -33,6 +42,10 @@ function rounded(rate: number): number {
   return rate >= 100 ? Math.round(rate) : Number(rate.toPrecision(3));
 }
 
+export function rtlRecordOf(machine: Machine, { rtlBlocks }: Settings, cycles: number | null): RtlRecord | undefined {
+  return rtlBlocks ? { blocks: ownBlocks(machine, rtlBlocks).map(({ name }) => name), cycles } : undefined;
+}
+
 export function recoveryCauses(before: ClusterStatistics, after: ClusterStatistics): string[] {
   return after.recoveries.slice(before.recoveries.length).map(({ cause }) => cause);
 }
@@ -48,6 +61,7 @@ export class RecordDraft {
   /** The most that were at work at once. */
   private replicas = 1;
   private batches = 0;
+  private rtlCycles: number | null = null;
   private resumed: number | undefined;
   private readonly session: RunContext;
   private described: Described | undefined;
@@ -67,7 +81,8 @@ export class RecordDraft {
   }
 
   /** Returns the chip time of the batch's slowest operation. */
-  noteBatch(slowest: Slowest, { resultPs, placement, kernel }: Played): number {
+  noteBatch(slowest: Slowest, { resultPs, placement, kernel, rtlCycles }: Played): number {
+    if (rtlCycles !== undefined) this.rtlCycles = Math.max(this.rtlCycles ?? 0, rtlCycles);
     this.batches++;
     this.kernel = slowerKernel(this.kernel ?? kernel, kernel);
     const durationPs = resultPs[slowest.steps - 1];
@@ -142,6 +157,7 @@ export class RecordDraft {
       chip,
       otherMachines: others.length > 0 ? others.sort((a, b) => b.blocks - a.blocks || b.bits - a.bits) : undefined,
       ...(described.slowest && workshop.partOf(described.slowest.item, chip)),
+      rtl: rtlRecordOf(described.machine, settings, this.rtlCycles),
       wall: {
         startupSeconds: watches.startup.seconds,
         runSeconds: watches.run.seconds,

@@ -67,6 +67,14 @@ export interface TrafficRecord {
   readonly crossingBytes: number;
 }
 
+/** The part that a user's own Verilog had in a run. */
+export interface RtlRecord {
+  /** By name. */
+  readonly blocks: readonly string[];
+  /** The longest wait from in_valid to out_valid. Null until a batch has finished. */
+  readonly cycles: number | null;
+}
+
 export interface ResultRecord {
   readonly id: string;
   readonly value: string | string[] | null;
@@ -119,6 +127,7 @@ export interface RunRecord extends Tally, WorkloadParts {
   readonly chip: ChipRecord;
   /** The smaller machines that also ran, largest first. */
   readonly otherMachines?: readonly MachineTime[] | undefined;
+  readonly rtl?: RtlRecord | undefined;
   readonly wall: WallRecord;
   readonly traffic: TrafficRecord;
 }

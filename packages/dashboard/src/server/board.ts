@@ -113,7 +113,7 @@ export class Board {
     });
     const { picture, live } = entry.details;
     if (picture?.chip.blocks.length === record.chip.blocks.length)
-      entry.details = { ...entry.details, picture: { ...picture, chip: record.chip } };
+      entry.details = { ...entry.details, picture: { ...picture, chip: record.chip, rtl: record.rtl } };
     this.takePulse(entry, finalPulse(record, live?.pulse));
   }
 

@@ -25,15 +25,17 @@ const chip = z.extend(shape.chip, {
 const hosts = z.array(z.extend(shape.wall.shape.hosts.def.element, { pid: z.nullable(figure), alive: z.boolean() }));
 const { hopLatencyUs } = shape.wall.shape;
 
+const rtl = z.optional(z.object({ blocks: z.array(text), cycles: z.nullable(figure) }));
+
 const RECORD = z.extend(MEASURED_RUN, {
-  ...{ status, workload, machine, chip },
+  ...{ status, workload, machine, chip, rtl },
   cluster: z.extend(shape.cluster, { recoveryCauses: z.array(text) }),
   wall: z.extend(shape.wall, { hosts }),
 });
 
 const picture = z
   .object({
-    ...{ machine, chip },
+    ...{ machine, chip, rtl },
     wiring: z.object({
       routes: z.array(
         z.object({ name: text, group: text, from: z.tuple([index], index), to: z.tuple([index], index) }),

@@ -1,5 +1,5 @@
 import type { ChipRecord, MachineDescription } from "@systole/model";
-import type { ResultRecord, RunRecord, TrafficRecord, WallAnalysis, WorkloadRecord } from "../record.ts";
+import type { ResultRecord, RtlRecord, RunRecord, TrafficRecord, WallAnalysis, WorkloadRecord } from "../record.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { Sample } from "./sample.ts";
 import type { Wiring } from "./wiring.ts";
@@ -21,6 +21,7 @@ export interface Picture {
   readonly machine: MachineDescription;
   readonly chip: ChipRecord;
   readonly wiring: Wiring;
+  readonly rtl?: RtlRecord | undefined;
 }
 
 /** The run so far. Each replaces the last, so any may be skipped. */

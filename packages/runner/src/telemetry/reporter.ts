@@ -6,7 +6,7 @@ import { statusOf } from "../errors.ts";
 import { type BatchView, type Observer, observe } from "../observer.ts";
 import type { Progress } from "../progress.ts";
 import type { ResultRecord, RunRecord, Tally, WorkloadRecord } from "../record.ts";
-import { recoveryCauses } from "../record-draft.ts";
+import { recoveryCauses, rtlRecordOf } from "../record-draft.ts";
 import { chipUseOf } from "../settings/chip-options.ts";
 import { publicSettings, type Settings } from "../settings/settings.ts";
 import { slowestOf } from "../timed-operation.ts";
@@ -148,6 +148,7 @@ export class Reporter {
       machine: machine.description,
       chip: analyseChip(machine, scene.operation ?? null, chipUseOf(this.settings)),
       wiring: describeWiring(machine.netlist()),
+      rtl: rtlRecordOf(machine, this.settings, null),
     };
     return scene.picture;
   }

@@ -4,4 +4,5 @@ export * from "./critical-path.ts";
 export * from "./heat-map.ts";
 export * from "./line-chart.ts";
 export * from "./markup.ts";
+export * from "./own-blocks.ts";
 export * from "./style.ts";

@@ -5,6 +5,7 @@ import { showFigures } from "@systole/options";
 import { bytes, count, perSecond, plural, printable, wallTime } from "@systole/options/text";
 import { chosenSettings, type RunRecord, type Tally } from "@systole/runner";
 import { WORKLOADS, type WorkloadParts } from "@systole/workloads";
+import { describeRtl } from "../charts/own-blocks.ts";
 import { chipLines, leadingChipLines, otherMachineLines, verdictLines } from "./chip.ts";
 import { sections, settingsSection } from "./format.ts";
 
@@ -131,6 +132,7 @@ function sectionsOf(record: RunRecord, verbose: boolean): Section[] {
     : [["Wall", [`${rateLine(record)}; ${hostsOf(record)}`, ...eventLines(record)]]];
   return [
     ["Results", resultLines(record)],
+    ["Verilog", record.rtl ? [describeRtl(record.rtl, chip.blocks.length)] : []],
     ["Chip", [...times, ...otherMachineLines(otherMachines)]],
     ["Verdict", verdictLines(chip)],
     ...workloadSections(record),

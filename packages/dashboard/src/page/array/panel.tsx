@@ -1,5 +1,5 @@
 import { percent } from "@systole/options/text";
-import { HEAT_COLOURS, wireColour } from "@systole/views/charts";
+import { describeRtl, HEAT_COLOURS, wireColour } from "@systole/views/charts";
 import type { VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import { isLive, type RunSummary } from "../../protocol.ts";
@@ -112,6 +112,11 @@ export function ArrayPanel({ run, theme, ...subject }: MapSource & { run: RunSum
               <span>
                 <i class="wire edge" />
                 chip edge
+              </span>
+            )}
+            {picture.rtl && (
+              <span>
+                <b aria-hidden="true">◤</b> in Verilog: {describeRtl(picture.rtl, picture.chip.blocks.length)}
               </span>
             )}
             {picture.machine.fold && (
