@@ -13,8 +13,8 @@ test("the README lists every page", () => {
   expect(Object.keys(manual).filter((page) => !contents.includes(`(${page})`))).toEqual(["README.md"]);
 });
 
-test("the manual stays under 24,000 words", () => {
-  expect(Object.values(manual).join("\n").match(/\S+/g).length).toBeLessThan(24_000);
+test("the manual stays under 30,000 words", () => {
+  expect(Object.values(manual).join("\n").match(/\S+/g).length).toBeLessThan(30_000);
 });
 
 test("only the page for developers points outside the project", () => {

@@ -112,7 +112,8 @@ describe.each(Object.keys(manual).filter((page) => examplesOf(page).length > 0))
       return;
     }
     const { status, output } = await typed(command, cwd);
-    expect([status, output]).toEqual([column === "wrong" ? 1 : 0, expect.stringMatching(/\d/)]);
+    const failing = column === "wrong" || quote?.startsWith("systole: Block");
+    expect([status, output]).toEqual([failing ? 1 : 0, expect.stringMatching(command.includes(" > ") ? /^$/ : /\d/)]);
     if (quote) expect(missing(quote, output), output).toBeUndefined();
     if (table) expectTable(command, cwd, column, table);
   });

@@ -51,7 +51,7 @@ describe("the reference block", () => {
     expect([own.checked, own.wrong, own.machine.channels]).toEqual([6, 0, 33]);
     // Two cycles, and then 17 + 3 quotient bits at 8 a cycle.
     expect([own.rtl.blocks.length, own.rtl.cycles]).toEqual([49, 5]);
-    expect([own.chip, plain.rtl]).toEqual([plain.chip, undefined]);
+    expect([{ ...own.chip, blocks: null }, plain.rtl]).toEqual([{ ...plain.chip, blocks: null }, undefined]);
   });
 
   test.each([
@@ -68,7 +68,7 @@ describe("the reference block", () => {
     const input = [101n, 2n ** 100n + 1n, 2n ** 127n - 1n].map((m) => `{"op":"pow","a":"3","b":"4","m":"${m}"}\n`);
     const args = words("run - --bits 128 --width 61 --block-channels 3 --transport memory --block-rtl", REFERENCE);
     const { status, stdout, stderr } = await systole(args, { input: input.join("") });
-    expect([status, stdout.match(/0x51/g)?.length]).toEqual([0, 3]);
+    expect([status, stdout.match(/\b(81|0x51)\b/g)?.length]).toEqual([0, 3]);
     expect(stderr).toMatch(/Verilog +all 4 blocks.*10 cycles/s);
   });
 

@@ -3,14 +3,14 @@ import { readSettings, SETTINGS, Session, type Settings, Workshop } from "@systo
 import { ANY_POWER } from "@systole/workloads";
 import { CallQueue } from "./call-queue.ts";
 import type { Cluster, ClusterOptions, MachineOptions, MachinePlan } from "./public-types.ts";
-import { inScriptWords, knownOptions, loadFiles, nameOf, rethrow } from "./request.ts";
+import { blockRtlOf, inScriptWords, knownOptions, loadFiles, nameOf, rethrow } from "./request.ts";
 
 export { coreDriver } from "./core.ts";
 export type * from "./public-types.ts";
 export { estimate, explore, stress, sweep } from "./study.ts";
 
-function settingsOf(options: ClusterOptions): Settings {
-  return readSettings(loadFiles(knownOptions(options, SETTINGS)), nameOf);
+function settingsOf(options: ClusterOptions, more?: readonly string[]): Settings {
+  return readSettings(loadFiles(knownOptions(options, SETTINGS, more)), nameOf);
 }
 
 /** Sizes and proves a machine for exponentiation, without running it. It needs `bits` or `preset`. */
@@ -26,7 +26,9 @@ export function plan(options: MachineOptions): MachinePlan {
  * InputError, ClusterError or WrongResultError.
  */
 export async function openCluster(options: ClusterOptions = {}): Promise<Cluster> {
-  const session = inScriptWords(() => new Session(settingsOf(options)));
+  const settings = inScriptWords(() => settingsOf(options, ["blockRtl"]));
+  const blockRtl = await blockRtlOf(options.blockRtl).catch(rethrow);
+  const session = inScriptWords(() => new Session(settings, { blockRtl }));
   if (options.bits !== undefined || options.preset !== undefined) inScriptWords(() => session.machineFor(ANY_POWER));
   await session.cluster().catch(rethrow);
   const queue = new CallQueue(session);

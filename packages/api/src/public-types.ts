@@ -5,7 +5,7 @@ import type * as shapes from "./shapes.ts";
 /** The machine and chip flags. */
 export type MachineOptions = typeof shapes.machineOptions;
 /** Those, and the cluster's. Without `bits`, a cluster sizes a machine for each modulus. */
-export type ClusterOptions = typeof shapes.clusterOptions;
+export type ClusterOptions = typeof shapes.clusterOptions & OwnVerilog;
 
 export type Progress = typeof shapes.progress;
 
@@ -16,7 +16,7 @@ export interface Control<Report = Progress> {
 }
 
 export type EstimateOptions = typeof shapes.estimateOptions & Control;
-export type StressOptions = typeof shapes.stressOptions & Control;
+export type StressOptions = typeof shapes.stressOptions & Control & OwnVerilog;
 
 /** `point` counts from 0. */
 export type SweepProgress = Progress & { readonly point: number; readonly points: number };
@@ -90,4 +90,9 @@ export interface CoreDriver {
   constants(modulus?: bigint): readonly bigint[];
   /** For `mul`, A and B; for `pow`, the base and the exponent; a formula's inputs; for `ecmul`, K and the point. */
   operation(operands: readonly bigint[], modulus?: bigint): CoreOperation;
+}
+
+interface OwnVerilog {
+  /** The files of your own `systole_block`, which Verilator compiles and runs. */
+  readonly blockRtl?: string | readonly string[] | undefined;
 }

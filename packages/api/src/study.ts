@@ -1,6 +1,6 @@
 import type { Mapping } from "@systole/options";
 import { InputError, invariant } from "@systole/rns";
-import { estimateRun, readSettings, type Settings, stressTask, withSession } from "@systole/runner";
+import { estimateRun, OPTIONS, readSettings, type Settings, stressTask, withSession } from "@systole/runner";
 import { GOAL_OPTIONS, SPACE_OPTIONS, WORK_OPTIONS } from "@systole/study/explore-options";
 import type { GridSource } from "@systole/study/sweep";
 import { readStress, type Stress } from "@systole/workloads";
@@ -16,7 +16,7 @@ import type {
   SweepOptions,
   SweepRecord,
 } from "./public-types.ts";
-import { controlledOptions, inScriptWords, loadFiles, nameOf, rethrow } from "./request.ts";
+import { blockRtlOf, controlledOptions, inScriptWords, loadFiles, nameOf, rethrow } from "./request.ts";
 
 function seededWork(options: Mapping): [Settings, Stress] {
   const values = loadFiles(options);
@@ -50,10 +50,11 @@ export function estimate(options: EstimateOptions): Estimate {
 /** Runs seeded operations, checks each, and gives the run record. Wrong results are counted in its `wrong`. */
 export async function stress(options: StressOptions): Promise<RunRecord> {
   try {
-    const [settings, work] = seededWork(controlledOptions(options));
+    const [settings, work] = seededWork(controlledOptions(options, OPTIONS, ["blockRtl"]));
     const { signal, onProgress } = options;
     const { items, workload } = stressTask(work);
-    const { record, failure } = await withSession(settings, { signal }, (session) =>
+    const blockRtl = await blockRtlOf(options.blockRtl, signal);
+    const { record, failure } = await withSession(settings, { signal, blockRtl }, (session) =>
       session.run(items, { workload, onProgress }),
     );
     if (failure) throw failure;

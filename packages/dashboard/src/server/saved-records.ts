@@ -50,7 +50,7 @@ export function openRecords(board: Board, documents: readonly unknown[]): string
       workload,
       settings: { ...settings, transport: cluster.transport as typeof settings.transport },
     });
-    board.hear(id, "file", { type: "picture", picture: { machine, chip, wiring: wiringOf(record) } });
+    board.hear(id, "file", { type: "picture", picture: { machine, chip, wiring: wiringOf(record), rtl: record.rtl } });
     if (hosts.length === chip.blocks.length) board.hear(id, "file", { type: "placement", hosts });
     board.hear(id, "file", { type: "end", status, error, record });
     return id;

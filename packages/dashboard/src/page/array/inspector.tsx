@@ -174,6 +174,7 @@ export function Inspector(
       <header>
         <h4 aria-live="polite">Block {name}</h4>
         {props.critical && <span class="badge idle">critical path</span>}
+        {picture.rtl?.blocks.includes(name) && <span class="badge idle">Verilog</span>}
         <Choice
           name={`radix-${props.id}`}
           label="Radix"

@@ -162,7 +162,21 @@ function paintLogical(context: Context, { picture, geometry }: Scene, block: num
   context.globalAlpha = 1;
 }
 
+/** Turns down the corner of a block that a user's Verilog plays, in the colour of its label. */
+function paintCorner(context: Context, { cells, cellWidth: width, cellHeight: height }: Geometry, block: number): void {
+  const [size, inset] = [Math.min(14, 0.6 * width), Math.min(3, width / 16)];
+  const [x, y] = [cells[block].x - width / 2 + inset, cells[block].y - height / 2 + inset];
+  context.beginPath();
+  trace(context, [
+    [x, y],
+    [x + size, y],
+    [x, y + size],
+  ]);
+  context.fill();
+}
+
 function paintBlocks(context: Context, ink: Ink, scene: Scene): void {
+  const inVerilog = new Set(scene.picture.rtl?.blocks);
   const { cells, cellWidth: width, cellHeight: height } = scene.geometry;
   for (const [block, { x, y }] of cells.entries()) {
     const colour = ink(scene.colouring?.colours[block] ?? "--idle");
@@ -175,6 +189,7 @@ function paintBlocks(context: Context, ink: Ink, scene: Scene): void {
     }
     context.fillStyle = isDark(colour) ? "#fff" : "#111";
     paintLogical(context, scene, block);
+    if (inVerilog.has(scene.picture.chip.blocks[block].name)) paintCorner(context, scene.geometry, block);
     if (isLabelled(scene.geometry)) paintLabel(context, ink, scene, block);
   }
 }

@@ -87,7 +87,7 @@ module systole_block_tb;
   // Changes z_in so that each result is 0 or the modulus less one, where a last subtraction is just due or just not.
   task automatic aim_at_edge(input integer column, input word_t less);
     for (integer j = 0; j < C && column * C + j < N; j++)
-      z_in[j*W+:W] = word_t'((2 * sum_t'(moduli[j*W+:W]) - sum_t'(channel_sum(j, 0)) - sum_t'(less)) % sum_t'(moduli[j*W+:W]));
+      z_in[j*W+:W] = word_t'(((sum_t'(moduli[j*W+:W]) << 1) - sum_t'(channel_sum(j, 0)) - sum_t'(less)) % sum_t'(moduli[j*W+:W]));
   endtask
 
   task automatic fail(input string why);
