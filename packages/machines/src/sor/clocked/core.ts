@@ -4,7 +4,7 @@ import type { SorOptions } from "../options.ts";
 import type { ColumnWiring } from "../wiring.ts";
 import type { ClockedArray } from "./array.ts";
 import { Packets } from "./packets.ts";
-import { type Capacity, capacityOf, exponentWordBits } from "./program.ts";
+import { type Capacity, capacityOf, exponentWordBits, operandsOf } from "./program.ts";
 import { sequenceOf, type WireCycles } from "./schedule.ts";
 import { muBitsOf } from "./units.ts";
 
@@ -44,8 +44,9 @@ function refusalsOf({ shape }: ClockedArray, options: SorOptions): Refusal[] {
   ];
 }
 
-function describePorts(width: number, packets: Packets, capacity: Capacity): CoreBuild["ports"] {
-  const { digitBits, exponentWords, choiceWords, inputs, outputs } = capacity;
+function describePorts(width: number, packets: Packets, capacity: Capacity, job: Job): CoreBuild["ports"] {
+  const { digitBits, exponentWords, choiceWords, outputs } = capacity;
+  const numbers = operandsOf(job).map((register, i) => (job.inputNumbers?.[register] ?? i) + 1);
   const value = `${packets.registerWords} words, the residue of channel 0 first`;
   const wordBits = digitBits > 0 ? exponentWordBits(width, digitBits) : 0;
   const choices =
@@ -53,7 +54,7 @@ function describePorts(width: number, packets: Packets, capacity: Capacity): Cor
   const operands =
     digitBits > 0
       ? `The base, as ${value}. Then the exponent, in 1 to ${exponentWords} words of ${wordBits} bits, the lowest first.`
-      : `${choices}Each of the ${inputs} inputs as ${value}.${capacity.steps > 2 || capacity.local ? " They come in the order in which the library gives them." : ""}`;
+      : `${choices}The inputs ${numbers.join(", ")} in that order, each as ${value}.`;
   const results = `${outputs > 1 ? `Each of the ${outputs} outputs` : "The result"} as ${value}. It is congruent to the answer mod M, but not reduced below M.`;
   const constants = `${digitBits > 0 ? "The" : "The program, and the"} tables for one modulus M, in entries of ${packets.entryWords} words.`;
   return {
@@ -149,7 +150,7 @@ export function arrayCore(
         REGISTER_BITS: capacity.registerBits,
         ENTRY_WORDS: packets.entryWords,
       },
-      ports: describePorts(width, packets, capacity),
+      ports: describePorts(width, packets, capacity, job),
       constants: (loaded, its) => packets.constants(loaded, its),
       operands: (loaded, its) => packets.operands(loaded, its),
       results: (outputs) => outputs.flatMap((residues) => packets.padded(residues)),

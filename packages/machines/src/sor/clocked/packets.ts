@@ -3,7 +3,7 @@ import { type Base, bitLength, ceilLog2, InputError } from "@systole/rns";
 import type { Band } from "../fold.ts";
 import { sorTables } from "../rom.ts";
 import { heldGroups, type SorShape } from "../shape.ts";
-import { type Capacity, type CoreProgram, chooses, coreProgram, exponentWordBits } from "./program.ts";
+import { type Capacity, type CoreProgram, chooses, coreProgram, exponentWordBits, operandsOf } from "./program.ts";
 
 const range = (length: number): number[] => Array.from({ length }, (_, i) => i);
 
@@ -81,7 +81,8 @@ export class Packets {
     return words;
   }
 
-  operands(loaded: LoadedMachine, { inputs, power, program }: Job): bigint[] {
+  operands(loaded: LoadedMachine, job: Job): bigint[] {
+    const { inputs, power, program } = job;
     const { width } = this.shape.design;
     const { digitBits, exponentWords, choiceWords } = this.capacity;
     const register = (input: Job["inputs"][number]): bigint[] =>
@@ -101,7 +102,7 @@ export class Packets {
     const choices = program.schedule.flatMap((body, step) =>
       steered[body] ? [[program.control[step], 1] as const] : [],
     );
-    const given = inputs.filter((input) => Array.isArray(input));
+    const given = operandsOf(job).map((at) => inputs[at]);
     return [...wordsOf(packed(...choices), width, choiceWords), ...given.flatMap(register)];
   }
 

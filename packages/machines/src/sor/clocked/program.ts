@@ -141,15 +141,16 @@ function place(program: Program, operands: readonly number[], constants: readonl
   return { instructions, steps, outputs, operands, constants, registers: places.count };
 }
 
+/** The registers that hold a job's operands, in the order of the formula's inputs. */
+export function operandsOf({ inputs, inputNumbers = [] }: Job): number[] {
+  const operands = [...inputs.keys()].filter((register) => Array.isArray(inputs[register]));
+  return operands.sort((a, b) => (inputNumbers[a] ?? 0) - (inputNumbers[b] ?? 0));
+}
+
 /** The program of a job that is not a power. */
-export function coreProgram({ program, inputs }: Job): CoreProgram {
-  const registers = [...inputs.keys()];
-  const isOperand = (register: number): boolean => Array.isArray(inputs[register]);
-  return place(
-    program,
-    registers.filter(isOperand),
-    registers.filter((register) => !isOperand(register)),
-  );
+export function coreProgram(job: Job): CoreProgram {
+  const constants = [...job.inputs.keys()].filter((register) => !Array.isArray(job.inputs[register]));
+  return place(job.program, operandsOf(job), constants);
 }
 
 /** Memories are rounded up to powers of two, which leaves room for the program of another modulus. */
