@@ -53,6 +53,8 @@ function addUp(program: Command): void {
     const options = projectOptions(invocation);
     if (settings.hosts === "auto" && hosts < blocks)
       options.notify(`Folding ${blocks} blocks onto one container a core; --hosts chooses another number.`);
+    if (typeof settings.hosts === "number" && hosts < settings.hosts)
+      options.notify(`--hosts ${settings.hosts} becomes ${hosts}, one for each block of the machine.`);
     const { configFile } = await composeUp(hosts, options);
     const down = `systole down${options.name === DEFAULT_NAME ? "" : ` --name ${options.name}`}`;
     options.notify(`The cluster is up until ${down}. Any command with this --config runs on it, dashboard too:`);
