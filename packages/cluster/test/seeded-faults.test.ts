@@ -6,18 +6,18 @@ import { Hung, inVirtualTime } from "./faults/virtual-time.ts";
 import { createWorld } from "./faults/world.ts";
 import { machineOf, powBatch } from "./support.ts";
 
-const seeds = Array.from({ length: 240 }, (_, i) => Math.floor(i / 2) * SEEDS_A_SCENE + (i % 2));
+const seeds = Array.from({ length: 210 }, (_, i) => Math.floor(i / 3) * SEEDS_A_SCENE + (i % 3));
 const played = [];
 
 test.each(seeds)("schedule %i ends with the answers, chip times and wires of an undisturbed run", async (seed) => {
   played.push(await checkSchedule(seed));
 });
 
-test("many of them needed a recovery, also with operations in flight and with delayed subscriptions", () => {
+test("many of them needed a recovery, in every kind of scene", () => {
   const recovered = played.filter(({ causes }) => causes.length > 0);
   expect(recovered.length).toBeGreaterThanOrEqual(seeds.length / 2);
-  expect(recovered.filter(({ inFlight }) => inFlight > 1).length).toBeGreaterThan(20);
-  expect(recovered.filter(({ spread }) => spread).length).toBeGreaterThan(20);
+  for (const trait of Object.keys(played[0].traits))
+    expect(recovered.filter(({ traits }) => traits[trait]).length, trait).toBeGreaterThan(20);
 });
 
 test("a seed replays its schedule", async () => {

@@ -1,13 +1,16 @@
 import { Random } from "@systole/rns";
 import { readSettings, Workshop } from "@systole/runner";
 import { ANY_POWER } from "@systole/workloads";
+import { ListedCases } from "../../runner/src/cases/case-set.ts";
+import { orderFor } from "../../runner/src/cases/orders.ts";
 
-const recipes = new WeakMap();
+const origins = new WeakMap();
 
 export function machineOf(options) {
-  const workshop = new Workshop(readSettings({ linkLatency: "1.5ns", linkBandwidth: "10Gb/s", ...options }));
+  const settings = readSettings({ linkLatency: "1.5ns", linkBandwidth: "10Gb/s", ...options });
+  const workshop = new Workshop(settings);
   const machine = workshop.machineFor(ANY_POWER);
-  recipes.set(machine, workshop.recipeFor(ANY_POWER));
+  origins.set(machine, { workshop, settings });
   return machine;
 }
 
@@ -21,5 +24,9 @@ export function powBatch(machine, seed, lanes, exponentBits) {
   const b = a.map((_, lane) => random.fullBits(exponentBits - (lane % exponentBits)));
   const cases = a.map((base, lane) => ({ ...ANY_POWER, a: base, b: b[lane], m }));
   const loaded = machine.load(m);
-  return { loaded, job: recipes.get(machine).job(cases, loaded), a, b, m };
+  const { workshop, settings } = origins.get(machine);
+  const set = new ListedCases(cases.map((item, position) => ({ item, position })));
+
+  const order = orderFor(set, machine, workshop, settings);
+  return { loaded, job: workshop.recipeFor(ANY_POWER).job(cases, loaded), order, a, b, m };
 }

@@ -1,6 +1,7 @@
 // npm run soak -- [--from 0] [--count 100000]
 import { AssertionError } from "node:assert";
 import { parseArgs } from "node:util";
+import { recycleMemories } from "./recycled-memory.ts";
 import { checkSchedule } from "./schedule.ts";
 import { Hung } from "./virtual-time.ts";
 
@@ -15,20 +16,20 @@ if (!/^\d{1,12} [1-9]\d{0,11}$/.test(`${values.from} ${values.count}`)) {
 }
 const [from, end] = [Number(values.from), Number(values.from) + Number(values.count)];
 const tally = { right: 0, wrong: 0, hung: 0, failed: 0 };
-const kinds = { "needed a recovery": 0, "had operations in flight": 0, "had delayed subscriptions": 0 };
+const kinds: Record<string, number> = {};
 const list = (counts) =>
   Object.entries(counts)
     .map(([name, count]) => `${count} ${name}`)
     .join(", ");
 
+const recycle = recycleMemories();
 for (let seed = from; seed < end; seed++) {
   try {
-    const { causes, inFlight, spread, log } = await checkSchedule(seed);
+    const { causes, traits, log } = await checkSchedule(seed);
     if (end - from === 1) console.log({ log, causes });
+    recycle();
     tally.right++;
-    kinds["needed a recovery"] += Number(causes.length > 0);
-    kinds["had operations in flight"] += Number(inFlight > 1);
-    kinds["had delayed subscriptions"] += Number(spread);
+    for (const [trait, has] of Object.entries(traits)) kinds[trait] = (kinds[trait] ?? 0) + Number(has);
   } catch (error) {
     const kind = error instanceof Hung ? "hung" : error instanceof AssertionError ? "wrong" : "failed";
     tally[kind]++;
