@@ -16,7 +16,7 @@ function sceneOf(number: number) {
   const pick = (choices) => choices[random.index(choices.length)];
   const machine = machineOf({
     arch: pick(["sor", "sor", "sor", "sor", "cox-rower", "bajard"]),
-    bits: pick([40, 40, 40, 40, 100]),
+    bits: pick([40, 40, 40, 40, 40, 40, 40, 100]),
     topology: pick(TOPOLOGIES),
     feedback: pick(FEEDBACKS),
     schedule: pick(SCHEDULES),
@@ -35,14 +35,14 @@ function sceneOf(number: number) {
       replicas: "auto",
       attach: computers.length > 0 || random.index(3) === 0,
       checkpointSteps: pick([0, 1, 4, 7]),
-      hostTimeoutMs: pick([undefined, 1000, 1000]),
+      hostTimeoutMs: pick([undefined, 1000, 1000, 1000, 1000]),
     },
     maxPayload: pick([700, 1 << 20, 1 << 20]),
     spread: random.index(3) === 0,
     clerkMs: pick([1, 1, 30, 250]),
     inFlight: pick([1, 1, 2, 3]),
     // The coordinator makes the first batch, and watches a wire of it. Clerks make the others.
-    batches: Array.from({ length: Math.max(2, sideBySide) }, (_, i) => powBatch(machine, `${number} ${i}`, 3, 5)),
+    batches: Array.from({ length: Math.max(2, sideBySide) }, (_, i) => powBatch(machine, `${number} ${i}`, 3, 4)),
   };
 }
 

@@ -5,7 +5,7 @@ import { recycleMemories } from "./recycled-memory.ts";
 import { checkSchedule } from "./schedule.ts";
 import { Hung } from "./virtual-time.ts";
 
-const REPORT_EVERY = 5000;
+const REPORT_EVERY = 2500;
 
 const { values } = parseArgs({
   options: { from: { type: "string", default: "0" }, count: { type: "string", default: "100000" } },
