@@ -4,11 +4,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { planMachine } from "@systole/machines";
 import { hex, Random } from "@systole/rns";
-import { modulusOf, pow, type Section } from "./section.ts";
+import { modulusOf, ONE_THREAD, pow, type Section, SPLIT } from "./section.ts";
 import { systole } from "./systole.ts";
 import { interleave } from "./table.ts";
-
-const MEMORY = "--transport memory";
 
 const costNs =
   (args: string, perBlock = false) =>
@@ -19,22 +17,22 @@ const costNs =
 
 export const paths: Section = async function* ({ rounds }) {
   const variants = [
-    ["`--width 18 --block-channels 10`", pow(1024, 512, 1024, `${MEMORY} --width 18 --block-channels 10`), 4],
-    ["`--width 48`", pow(1024, 512, 1024, `${MEMORY} --width 48`), 8],
-    ["`--op mul`", `stress --bits 1024 --op mul --count 200000 ${MEMORY}`, 20],
+    ["`--width 18 --block-channels 10`", pow(1024, 512, 1024, `${ONE_THREAD} --width 18 --block-channels 10`), 4],
+    ["`--width 48`", pow(1024, 512, 1024, `${ONE_THREAD} --width 48`), 8],
+    ["`--op mul`", `stress --bits 1024 --op mul --count 200000 ${ONE_THREAD}`, 20],
   ] as const;
   const [plain, large, ...costs] = await interleave(rounds, [
-    costNs(pow(1024, 4096, 1024, MEMORY)),
-    costNs(pow(4096, 512, 1024, MEMORY), true),
+    costNs(pow(1024, 4096, 1024, ONE_THREAD)),
+    costNs(pow(4096, 512, 1024, ONE_THREAD), true),
     ...variants.map(([, args]) => costNs(args)),
   ]);
   for (const [i, [flags, , atMost]] of variants.entries()) {
-    const name = `A multiplication with ${flags}, against 1024-bit pow, memory`;
+    const name = `A multiplication with ${flags}, against 1024-bit pow, one thread`;
     yield { name, unit: " ns", ours: costs[i], theirs: plain, goal: { atMost } };
   }
   const { blocks } = planMachine({ bits: 1024 }).description;
   yield {
-    name: "A block and lane, 4096 against 1024 bits, memory",
+    name: "A block and lane, 4096 against 1024 bits, one thread",
     unit: " ns",
     ours: large,
     theirs: plain.map((ns) => ns / blocks),
@@ -65,8 +63,8 @@ export const moduli: Section = async function* ({ rounds }) {
     rmSync(folder, { recursive: true, force: true });
   }
   const [ours, theirs] = await interleave(rounds, [
-    costNs(pow(4096, 512, 32, "--hosts 2"), true),
-    costNs(pow(1024, 512, 256, "--hosts 2"), true),
+    costNs(pow(4096, 512, 32, SPLIT), true),
+    costNs(pow(1024, 512, 256, SPLIT), true),
   ]);
   const name = "A block and lane, 4096 against 1024 bits, nats on 2 hosts";
   yield { name, unit: " ns", ours, theirs, goal: { atMost: 1.3 } };

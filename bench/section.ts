@@ -10,6 +10,9 @@ export interface Plan {
 export type Section = (plan: Plan) => AsyncGenerator<Row>;
 
 export const PER_SECOND = "/s";
+export const ONE_THREAD = "--transport memory --replicas 1";
+/** One array on two hosts. */
+export const SPLIT = "--hosts 2 --replicas 1";
 
 export function modulusOf(bits: number): bigint {
   return new Random(1).fullBits(bits) | 1n;

@@ -1,10 +1,11 @@
 import { planMachine } from "@systole/machines";
 import type { RunRecord } from "@systole/runner";
+import { cores } from "./cores.ts";
 import { type FloorWork, runFloor } from "./floor.ts";
 import { forecast, namespaces } from "./forecast.ts";
 import { moduli, paths } from "./paths.ts";
 import { processes, thousand } from "./processes.ts";
-import { modulusOf, PER_SECOND, pow, type Section } from "./section.ts";
+import { modulusOf, PER_SECOND, pow, type Section, SPLIT } from "./section.ts";
 import { rtl, verilator, wasm } from "./simulators.ts";
 import { rate, systole } from "./systole.ts";
 import { interleave } from "./table.ts";
@@ -33,7 +34,7 @@ const floor: Section = async function* ({ sizes, rounds }) {
     ]) {
       const [ours, theirs]: number[][] = [[], []];
       for (let round = 0; round < rounds; round++) {
-        const { record } = await systole(pow(bits, 4 * lanes, exponentBits, `--lanes ${lanes} --batches 4 --hosts 2`));
+        const { record } = await systole(pow(bits, 4 * lanes, exponentBits, `--lanes ${lanes} --batches 4 ${SPLIT}`));
         ours.push(record.wall.multiplicationsPerSecond);
         theirs.push(record.wall.multiplications / (await runFloor(floorOf(record), "fabric-client")).runSeconds);
       }
@@ -66,7 +67,7 @@ const checkpoints: Section = async function* ({ rounds }) {
     ["hybrid", 1024],
     ["nats", 64],
   ] as const) {
-    const args = pow(1024, count, 1024, `--hosts 2 --transport ${transport}`);
+    const args = pow(1024, count, 1024, `${SPLIT} --transport ${transport}`);
     const [ours, theirs] = await interleave(rounds, [() => rate(args), () => rate(`${args} --checkpoint-steps 0`)]);
     yield {
       name: `Checkpoints against none, ${transport} on 2 hosts`,
@@ -79,7 +80,7 @@ const checkpoints: Section = async function* ({ rounds }) {
 };
 
 const dashboard: Section = async function* ({ rounds }) {
-  const args = pow(1024, 512, 384, "--lanes 256 --hosts 2");
+  const args = pow(1024, 512, 384, `--lanes 256 ${SPLIT}`);
   const [ours, theirs] = await interleave(rounds, [() => rateOnBroker(args, true), () => rateOnBroker(args, false)]);
   yield {
     name: "A watching dashboard against none, nats on 2 hosts",
@@ -100,7 +101,7 @@ const fold: Section = async function* ({ rounds }) {
 };
 
 export const SECTIONS: Readonly<Record<string, Section>> = {
-  ...{ verilator, wasm, paths, moduli, floor, processes },
+  ...{ verilator, wasm, cores, paths, moduli, floor, processes },
   ...{ latency, footprint, checkpoints, dashboard, fold },
 };
 

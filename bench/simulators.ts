@@ -1,6 +1,6 @@
 // Systole against other ways to simulate the same array.
 import { positionalRates } from "./scale.ts";
-import { modulusOf, PER_SECOND, type Plan, pow, type Section } from "./section.ts";
+import { modulusOf, ONE_THREAD, PER_SECOND, type Plan, pow, type Section, SPLIT } from "./section.ts";
 import { rate } from "./systole.ts";
 import { interleave } from "./table.ts";
 import { type ModelName, prepareVerilator } from "./verilator.ts";
@@ -24,21 +24,24 @@ async function theirs(
 
 export const verilator: Section = async function* (plan) {
   for (const bits of plan.sizes) {
-    const [memory, model, hybrid] = await interleave(plan.rounds, [
-      ours(bits, 4096, "--transport memory", "native"),
+    const [memory, model, hybrid, split] = await interleave(plan.rounds, [
+      ours(bits, 4096, ONE_THREAD, "native"),
       await theirs("behavioural", bits, 1e6, plan),
       ours(bits, 4096, "--transport hybrid --hosts 2", "native"),
+      ours(bits, 4096, `--transport hybrid ${SPLIT}`, "native"),
     ]);
     const row = { unit: PER_SECOND, theirs: model, goal: { atLeast: 1.5, aim: 2.5 } };
-    yield { ...row, name: `${bits} bits, memory, against Verilator (behavioural)`, ours: memory };
+    yield { ...row, name: `${bits} bits, one thread, against Verilator (behavioural)`, ours: memory };
     yield { ...row, name: `${bits} bits, hybrid on 2 hosts, against Verilator (behavioural)`, ours: hybrid };
+    const name = `${bits} bits, hybrid, one array split over 2 hosts, against Verilator (behavioural)`;
+    yield { name, unit: PER_SECOND, ours: split, theirs: model };
     const positional = memory.map(() => positionalRates(bits, modulusOf(bits)));
     for (const [name, key] of [
       ["V8 BigInt", "bigint"],
       ["OpenSSL", "openssl"],
     ] as const) {
       const rates = positional.map((round) => round[key]);
-      yield { name: `${bits} bits, memory, against ${name}`, unit: PER_SECOND, ours: memory, theirs: rates };
+      yield { name: `${bits} bits, one thread, against ${name}`, unit: PER_SECOND, ours: memory, theirs: rates };
     }
   }
 };
@@ -47,10 +50,10 @@ function against(name: ModelName, multiplications: number, kernel: "native" | "w
   return async function* (plan) {
     for (const bits of plan.sizes) {
       const [memory, model] = await interleave(plan.rounds, [
-        ours(bits, kernel === "wasm" ? 1024 : 4096, "--transport memory", kernel),
+        ours(bits, kernel === "wasm" ? 1024 : 4096, ONE_THREAD, kernel),
         await theirs(name, bits, multiplications, plan),
       ]);
-      const title = `${bits} bits, memory, ${kernel} kernel, against Verilator (${name})`;
+      const title = `${bits} bits, one thread, ${kernel} kernel, against Verilator (${name})`;
       yield { name: title, unit: PER_SECOND, ours: memory, theirs: model, ...(atLeast && { goal: { atLeast } }) };
     }
   };
