@@ -20,6 +20,7 @@ import type { Found } from "./verify.ts";
 
 // A lone replica waits while a clerk starts and plans the machine. That pays only in a run of more batches than these.
 const BATCHES_MADE_HERE = 16;
+const SUSPECTS_NAMED = 3;
 
 /** What came of a batch on the hosts. */
 export interface Emulated {
@@ -36,6 +37,12 @@ export interface EmulationContext {
   readonly watch: Stopwatch;
   readonly observers: readonly Observer[];
   reporter(): Reporter | undefined;
+}
+
+function playersOf({ cluster }: CaseBatch, { players }: Played): Pick<Found, "players" | "suspects"> {
+  const names = players.slice(0, SUSPECTS_NAMED).map(({ name }) => name);
+  const more = players.length > SUSPECTS_NAMED ? " and others" : "";
+  return { players, suspects: cluster.replicas > 1 ? names.join(", ") + more : undefined };
 }
 
 /** Takes batches through the cluster. This thread makes those that somebody looks into, and clerks make the rest. */
@@ -93,7 +100,7 @@ export class Emulation {
       blame: this.blame(batch),
     });
     const answers = { values: cases.map((item, lane) => answerOf(item, played.outputs[lane])) };
-    const found = { players: played.players, answers, explain: (lane: number) => loads[lane].explain(job, lane) };
+    const found = { ...playersOf(batch, played), answers, explain: (lane: number) => loads[lane].explain(job, lane) };
     return { played, found, slowest: slowestOf(cases, loaded, job), multiplications: job.multiplications };
   }
 
@@ -122,7 +129,7 @@ export class Emulation {
       view ??= this.viewOf(batch, set);
       return loaded.explain(view.job, wrong);
     };
-    const found = { players: played.players, answers: { lines: splitLines(played.answers) }, explain };
+    const found = { ...playersOf(batch, played), answers: { lines: splitLines(played.answers) }, explain };
     return { played, found, slowest, multiplications };
   }
 

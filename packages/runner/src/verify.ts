@@ -21,6 +21,8 @@ export const AUDIT_ONE_IN = 512;
 /** What the hosts found for a batch: numbers, or the lines that a clerk wrote. */
 export interface Found extends Pick<Played, "players"> {
   readonly answers: { readonly values: readonly Answer[] } | { readonly lines: readonly string[] };
+  /** The players by name, where they are only some of the hosts. */
+  readonly suspects: string | undefined;
   /** Why the design itself gets this lane wrong, if it does. */
   explain(lane: number): string | undefined;
 }
@@ -158,7 +160,9 @@ export class Verifier {
       rights.set(lane, right);
       verdicts.set(
         first + lane,
-        value === undefined ? unreadable : judgeAnswer(item, value, right, () => found.explain(first + lane)),
+        value === undefined
+          ? unreadable
+          : judgeAnswer(item, value, right, () => found.explain(first + lane), found.suspects),
       );
     }
     return rights;

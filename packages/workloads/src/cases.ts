@@ -53,12 +53,13 @@ export function judge(item: Runnable, outputs: readonly bigint[], explain: () =>
   return judgeAnswer(item, answerOf(item, outputs), workloadOf(item.op).reference(item), explain);
 }
 
-/** Holds `value` to the `reference` that independent arithmetic gave, and to what the case expects. */
+/** Holds `value` to the `reference` that independent arithmetic gave, and to what the case expects. `hosts` computed it. */
 export function judgeAnswer(
   item: Runnable,
   value: Answer,
   reference: Answer,
   explain: () => string | undefined,
+  hosts?: string,
 ): Result {
   const workload = workloadOf(item.op);
   const { id, expected } = item;
@@ -67,7 +68,8 @@ export function judgeAnswer(
   const wrong = (note: string): Result => ({ ...result, ok: false, note });
   const right = difference(reference, value, item);
   if (right !== undefined) {
-    const cause = explain() ?? "the design gives the right answer here, so a value was changed on a link or in a host";
+    const where = `on a link or in a host${hosts ? ` (${hosts} played it)` : ""}`;
+    const cause = explain() ?? `the design gives the right answer here, so a value was changed ${where}`;
     return wrong(`${cause}; the right answer ${typeof value === "bigint" ? "is" : "has"} ${right}`);
   }
   const isBrief = typeof expected === "bigint" && typeof value !== "bigint";
