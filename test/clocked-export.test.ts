@@ -1,4 +1,4 @@
-import { existsSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
@@ -100,6 +100,16 @@ describe("a device", () => {
     expect(stdout.replace(/\s+/g, " ")).toContain(
       "DOES NOT FIT: DSPs run out, since the device has 3; the clock is assumed",
     );
+  });
+
+  test("shows in a run's page", async () => {
+    const page = join(scratch(), "run.html");
+    const ran = await systole(
+      `stress ${SMALL} --device ecp5-25f --copies 10 --op mul --count 1 --transport memory --html ${page}`,
+    );
+    expect(ran.status).toBe(0);
+    // Ten copies of two Rowers, each with one DSP: more than the 19 that leave room for routing.
+    expect(readFileSync(page, "utf8")).toMatch(/run out.* 20 DSPs, /s);
   });
 
   test("implement refuses a core that is too large before it needs a tool, and tells how to get one", async () => {

@@ -10,7 +10,17 @@ const NOT_IN_THE_CHAIN: Readonly<Record<string, string>> = {
   copies: "leave it out, and instantiate the design several times",
 };
 /** These choose the steps, or the links that values cross. The rest of the chip's options only time them. */
-const SHAPING = ["schedule", "topology", "feedback", "meshRouting", "pipeline", "fold", "chips", "shareGamma"];
+const SHAPING = [
+  "schedule",
+  "topology",
+  "feedback",
+  "meshRouting",
+  "pipeline",
+  "device",
+  "fold",
+  "chips",
+  "shareGamma",
+];
 
 /**
  * For an export without a clock: refuses the settings that ask for other hardware than it writes, and returns a note

@@ -1,3 +1,4 @@
+import { RESOURCE_NAMES, RESOURCES, type ResourceCounts, type Resources } from "@systole/model/device";
 import { area, bits, chipTime, count, energy, perSecond, plural } from "@systole/options/text";
 import { html, type Markup } from "./markup.ts";
 
@@ -26,6 +27,7 @@ export interface ShownChip {
   readonly chips?: readonly { readonly pins: number; readonly areaMm2?: number | undefined }[] | undefined;
   readonly portBalanceBitsPerSecond?: number | null | undefined;
   readonly dieRemark?: string | undefined;
+  readonly resources?: (ResourceCounts & Pick<Resources, "device" | "fits" | "limit" | "clockAssumed">) | undefined;
   readonly criticalPath: { readonly span?: string | undefined };
   readonly verdict: {
     readonly limits?: readonly { readonly name: string; readonly speedup: number | null }[] | undefined;
@@ -57,6 +59,14 @@ function known(
   return typeof amount === "number" ? [[label, format(amount), meaning]] : [];
 }
 
+function deviceFigures({ resources }: ShownChip): ShownFigure[] {
+  if (!resources) return [];
+  const { device, fits, limit, clockAssumed } = resources;
+  const taken = RESOURCES.map((resource) => `${count(resources[resource])} ${RESOURCE_NAMES[resource]}`).join(", ");
+  const meaning = `about ${taken} of ${device}${clockAssumed ? "; the clock is assumed" : ""}`;
+  return [["FPGA", fits ? "fits" : `${RESOURCE_NAMES[limit]} run out`, meaning]];
+}
+
 /** What a reader comes for. */
 export function leadingFigures(chip: ShownChip): ShownFigure[] {
   const { multiplyNs, stepNs, operationNs, operationSteps: steps, inFlight = 1 } = chip;
@@ -79,6 +89,7 @@ export function leadingFigures(chip: ShownChip): ShownFigure[] {
       `${chip.copies ? `all ${chip.copies} copies` : "the whole machine"}, estimated`,
     ),
     ...known("Energy", chip.energyNj, energy, "one multiplication, estimated"),
+    ...deviceFigures(chip),
   ];
 }
 

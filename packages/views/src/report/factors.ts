@@ -96,5 +96,7 @@ export function sharedFlags(results: readonly Configured[]): string {
 /** Why these runs' chip times cannot be set against each other, if they cannot. */
 export function caveatOf(runs: readonly SavedRun[], factors: readonly Factor[]): string | undefined {
   const varied = factors.map(({ name }) => name);
-  return runs.some(({ settings }) => !settings.tech) ? shapeCaveat(varied, { tech: undefined }) : undefined;
+  return runs.some(({ settings }) => !settings.tech && !settings.device)
+    ? shapeCaveat(varied, { tech: undefined })
+    : undefined;
 }

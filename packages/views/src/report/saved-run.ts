@@ -1,3 +1,4 @@
+import { RESOURCES } from "@systole/model/device";
 import { InputError } from "@systole/rns";
 import { RECORD_FORMAT } from "@systole/runner";
 import { WORKLOAD_NAMES } from "@systole/workloads";
@@ -43,6 +44,12 @@ const chip = z.object({
   chips: z.optional(z.array(z.object({ pins: amount, areaMm2: z.optional(amount) }))),
   portBalanceBitsPerSecond: z.nullish(amount),
   dieRemark: z.optional(text),
+  resources: z.optional(
+    z.object({
+      ...{ luts: amount, flipFlops: amount, dsps: amount, blockRams: amount },
+      ...{ device: text, fits: z.boolean(), limit: z.enum(RESOURCES), clockAssumed: z.boolean() },
+    }),
+  ),
   verdict: z.object({
     limit: text,
     text,
