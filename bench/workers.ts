@@ -7,8 +7,6 @@ import { type Measured, systole } from "./systole.ts";
 import { interleave } from "./table.ts";
 
 const WORKERS = 8;
-// An array of 16 × 16, so that eight workers get two columns each.
-const BITS = 960;
 
 interface Case {
   readonly name: string;
@@ -16,22 +14,23 @@ interface Case {
   options(workers: number): Options;
 }
 
-// Replicas get the same work each, which keeps the lone worker's run short.
+// Eight workers get more work than one, so that both runs are about as long, and their start weighs the same.
 const CASES: readonly Case[] = [
   {
     name: "replicas over nats",
     atLeast: 6,
-    options: (workers) => ({ transport: "nats", count: 1024 * workers, exponentBits: 64 }),
+    options: (workers) => ({ bits: 960, transport: "nats", count: 1024 * workers, exponentBits: 128 }),
   },
   {
     name: "replicas over hybrid",
     atLeast: 6,
-    options: (workers) => ({ transport: "hybrid", count: 4096 * workers, exponentBits: BITS }),
+    options: (workers) => ({ bits: 2048, transport: "hybrid", count: 1024 * workers, exponentBits: 384 }),
   },
   {
     name: "one array split over nats",
     atLeast: 3.5,
-    options: () => ({ transport: "nats", replicas: 1, count: 4096, batches: 16, exponentBits: 48 }),
+    // The array is 16 × 16, so each of eight workers has two columns.
+    options: (workers) => ({ bits: 960, transport: "nats", replicas: 1, count: 4096, batches: 16, exponentBits: workers === 1 ? 48 : 192 }),
   },
 ];
 
@@ -50,7 +49,7 @@ export const workers: Section = async function* ({ rounds }) {
     const run = (size: number, options: Options, via: readonly string[]): Promise<Measured> =>
       systole(["stress", ...flagsOf({ ...options, nats: urls.get(size) })], 0, process.env, via);
     for (const { name, atLeast, options } of CASES) {
-      const optionsFor = (size: number): Options => ({ bits: BITS, hosts: size, attach: true, ...options(size) });
+      const optionsFor = (size: number): Options => ({ hosts: size, attach: true, ...options(size) });
       // Workers outlive their runs, so they are timed once V8 has compiled their code.
       for (const size of sizes) await run(size, { ...optionsFor(size), exponentBits: 8 }, []);
       const calibrations: Calibration[] = [];
