@@ -30,7 +30,14 @@ const CASES: readonly Case[] = [
     name: "one array split over nats",
     atLeast: 3.5,
     // The array is 16 × 16, so each of eight workers has two columns.
-    options: (workers) => ({ bits: 960, transport: "nats", replicas: 1, count: 4096, batches: 16, exponentBits: workers === 1 ? 48 : 192 }),
+    options: (workers) => ({
+      bits: 960,
+      transport: "nats",
+      replicas: 1,
+      count: 4096,
+      batches: 16,
+      exponentBits: workers === 1 ? 64 : 256,
+    }),
   },
 ];
 

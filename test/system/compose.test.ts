@@ -105,7 +105,9 @@ test("the workers profile gives each column of the array a container with a brok
   const { compose } = await composeFor(project, options, "--profile", "workers");
 
   await compose("up workers-workload");
-  expect(await compose("logs workers-workload")).toContain("64 of 64 right");
+  const report = await compose("logs workers-workload");
+  expect(report).toContain("64 of 64 right");
+  expect(report).toContain("3 hosts over nats on 3 computers");
   const work = "stress --bits 128 --op mul --hosts 3 --json --config /var/lib/systole/workers.json";
   const { checked, wrong, cluster, traffic } = JSON.parse(
     await compose(`run --rm -T --no-deps workers-workload ${work}`),

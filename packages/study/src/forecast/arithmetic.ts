@@ -1,4 +1,5 @@
 import type { Cluster } from "@systole/cluster";
+import { coreUsSince } from "./core-time.ts";
 import type { Specimen } from "./specimen.ts";
 import { timeTrial } from "./timing.ts";
 
@@ -38,7 +39,7 @@ export async function timeArithmetic(
     samples.push({
       lanes: count,
       stepUs: times.step.wallUs,
-      batchUs: times.batchUs + 1000 * (performance.now() - startMs),
+      batchUs: times.batchUs + coreUsSince(startMs),
     });
   }
   return { samples, loadUs: 0, warmUpUs: 0, ...start };

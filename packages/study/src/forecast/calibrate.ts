@@ -5,6 +5,7 @@ import { type OpenOptions, processorsHere } from "@systole/cluster";
 import { readSettings } from "@systole/runner";
 import { readStress, stressCases, workloadOf } from "@systole/workloads";
 import { type Arithmetic, arithmeticAt, timeArithmetic } from "./arithmetic.ts";
+import { coreUsSince } from "./core-time.ts";
 import type { Costs } from "./costs.ts";
 import { fitCosts, type Observation } from "./fit-costs.ts";
 import { replay } from "./replay.ts";
@@ -65,7 +66,7 @@ function timeCheck({ cases, typical }: Specimen): number {
   let checked = 0;
   do workload.reference(cases[checked++ % cases.length]);
   while (performance.now() - startMs < CHECK_MS);
-  return (1000 * (performance.now() - startMs)) / ((checked * typical.multiplications) / typical.lanes);
+  return coreUsSince(startMs) / ((checked * typical.multiplications) / typical.lanes);
 }
 
 function timeCase({ stress }: Specimen): number {
@@ -75,7 +76,7 @@ function timeCase({ stress }: Specimen): number {
     made++;
     if (performance.now() - startMs >= CHECK_MS) break;
   }
-  return (1000 * (performance.now() - startMs)) / made;
+  return coreUsSince(startMs) / made;
 }
 
 async function timeTimer(): Promise<number> {
@@ -94,7 +95,7 @@ export async function calibrate(
   signal?: AbortSignal,
   onProgress?: (doing: string) => void,
 ): Promise<Calibration> {
-  const { cores } = processorsHere();
+  const cores = Math.max(1, processorsHere().cores);
   let begun = 0;
   const timing = <T>(what: string, time: () => T): T => {
     onProgress?.(`Timing this computer, part ${++begun} of ${PARTS}: ${what}`);

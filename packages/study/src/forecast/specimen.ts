@@ -4,6 +4,7 @@ import { planeBytes } from "@systole/kernel";
 import { type Footprint, type Job, type LoadedMachine, stepShape } from "@systole/model";
 import { type Settings, Workshop } from "@systole/runner";
 import { type Runnable, type Stress, stressCases } from "@systole/workloads";
+import { coreUs, coreUsSince } from "./core-time.ts";
 import type { ForecastLoad } from "./replay.ts";
 import { computerOf, type Seats } from "./seats.ts";
 
@@ -50,7 +51,7 @@ export class Specimen {
     const machine = workshop.machineFor(this.cases[0]);
     const startMs = performance.now();
     this.loaded = machine.load(this.cases[0].m);
-    this.romUs = 1000 * (performance.now() - startMs);
+    this.romUs = coreUsSince(startMs);
     this.footprint = { ...workshop.recipeFor(this.cases[0]).footprint(this.cases), inFlight: this.inFlight };
     this.caseLimit = laneLimit(machine.netlist(), this.footprint, MAX_PAYLOAD);
     this.typical = this.job(this.cases.length);
@@ -98,8 +99,8 @@ export class Specimen {
     await Promise.all(
       Array.from({ length: batches }, () => cluster.run(this.loaded, sample, { inFlight: this.inFlight })),
     );
-    const wallUs = 1000 * (performance.now() - startMs);
-    return { wallUs, hostUs: 1000 * Math.max(...(await activeMs()).map((ms, i) => ms - before[i])) };
+    const wallUs = coreUsSince(startMs);
+    return { wallUs, hostUs: coreUs(Math.max(...(await activeMs()).map((ms, i) => ms - before[i]))) };
   }
 
   /** One for each phase, with its share of the steps. `stepUs` is the arithmetic of a mean step on one host. */

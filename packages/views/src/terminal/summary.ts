@@ -18,11 +18,13 @@ export function describeMachine(machine: MachineDescription): string {
 }
 
 function hostsOf({ cluster, settings }: RunRecord): string {
-  if (cluster.transport === "memory") return `${plural(cluster.hosts, "host")} in this process`;
+  const replicas = cluster.replicas > 1 ? `, as ${count(cluster.replicas)} replicas` : "";
+  if (cluster.transport === "memory") return `${plural(cluster.hosts, "host")} in this process${replicas}`;
   const hosts = settings.attach
     ? plural(cluster.hosts, "host")
     : plural(cluster.hosts, "host process", "host processes");
-  return `${hosts} over ${cluster.transport}`;
+  const computers = cluster.computers > 1 ? ` on ${count(cluster.computers)} computers` : "";
+  return `${hosts} over ${cluster.transport}${computers}${replicas}`;
 }
 
 function clusterLines(record: RunRecord): string[] {
@@ -94,6 +96,7 @@ function wallLines(record: RunRecord): string[] {
   const hop = wall.hopLatencyUs;
   const network = [
     `${plural(traffic.messages, "frame")}, ${bytes(traffic.bytes)}`,
+    ...(traffic.crossingBytes > 0 ? [`${bytes(traffic.crossingBytes)} crossed between computers`] : []),
     ...(hop
       ? [
           `hop p50 ${wallTime(hop.p50 / 1e6)}, p99 ${wallTime(hop.p99 / 1e6)}${hop.clockErrorUs ? ` (± ${hop.clockErrorUs} µs)` : ""}`,
