@@ -1,5 +1,4 @@
 import type { Bill, Part, Path } from "@systole/model";
-import { type Cost, copies, inSeries, type Parts } from "@systole/model/technology";
 
 // The modules of hardware/rtl/common as lists of parts, which a technology and a device can both price.
 
@@ -76,7 +75,7 @@ export function reduceLevels(bits: number, width: number, muBits: number, stages
     ];
   });
   const subtraction: Part[] = [
-    { kind: "adder", bits: width + 1 },
+    { kind: "adder", bits: width + 1, shortBits: muBits },
     { kind: "multiplexer", bits: width, ways: 2 },
   ];
   return [...levels, plainLevel("last subtraction", subtraction, Math.max(0, stages - 2 * folds.length), width)];
@@ -99,27 +98,4 @@ export function pathsOf(levels: readonly Level[]): Path[] {
     open = undefined;
   }
   return open ? [...paths, open] : paths;
-}
-
-/** One part in a technology, with the energy of a cycle in which it works. A memory has its output register. */
-export function priceOf(parts: Parts, part: Part): Cost {
-  switch (part.kind) {
-    case "multiplier":
-      return parts.multiplier(Math.sqrt(part.aBits * part.bBits));
-    case "adder":
-      return parts.adderTree(part.bits, part.terms ?? 2);
-    case "multiplexer":
-      return parts.read(part.bits, part.ways);
-    case "memory":
-      return parts.memory(part.bits, part.words);
-    case "register":
-      // A pipeline's register has no enable, so it is the bare flip-flop of a stored bit.
-      return { ...parts.register(part.bits), areaUm2: parts.rom(part.bits).areaUm2 };
-    case "logic":
-      return parts.read(part.bits, 2);
-  }
-}
-
-export function priceOfBill(parts: Parts, bill: Bill): Cost {
-  return inSeries(...bill.map((part) => copies(part.count, priceOf(parts, part))));
 }

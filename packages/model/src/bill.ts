@@ -13,6 +13,8 @@ export interface AdderPart {
   readonly bits: number;
   /** Defaults to 2. */
   readonly terms?: number;
+  /** Set if the second of two terms has only this many bits, so that above them the adder only counts up. */
+  readonly shortBits?: number;
 }
 
 /** A choice of one word among `ways`. */

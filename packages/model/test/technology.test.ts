@@ -77,7 +77,7 @@ test.each([
 });
 
 test.each(["osu018", "sg13g2"])("%s says where each figure came from", (shipped) => {
-  const { format, name, source, density, ...primitives } = technologyOf(shipped);
+  const { format, name, source, clockPj, density, ...primitives } = technologyOf(shipped);
   expect(source).toMatch(/Yosys .* OpenSTA/);
   expect(Object.values(primitives).map((primitive) => primitive.source)).not.toContain("not stated");
 });

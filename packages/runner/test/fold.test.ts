@@ -70,12 +70,12 @@ describe("a clocked array, on paper", () => {
     expect((await chipOf({ pipeline: 3, fold: "1x1", inFlight: 4 })).stepCycles).toBe(4 * 16);
   });
 
-  test("in a technology, stages speed the clock up and cost area and energy", () => {
+  test("in a technology, stages speed the clock up, cost area, and save the energy of glitches", () => {
     const plan = (more) => planMachine({ bits: 256, fold: "2x2", tech: "osu018", ...more });
     const [one, six] = [plan({ pipeline: 1 }), plan({ pipeline: 6 })];
     expect(one.description.pipeline.cyclePs).toBeGreaterThan(3 * six.description.pipeline.cyclePs);
     expect(six.placed().cost.areaMm2).toBeGreaterThan(one.placed().cost.areaMm2);
-    expect(six.placed().cost.energyNj).toBeGreaterThan(one.placed().cost.energyNj);
+    expect(six.placed().cost.energyNj).toBeLessThan(one.placed().cost.energyNj);
     const hurried = plan({ pipeline: 1, clock: "500MHz" }).description;
     expect(hurried.pipeline.cyclePs).toBe(2000);
     expect(hurried.notes.join()).toMatch(/--clock is faster than the [\d.]+ MHz/);

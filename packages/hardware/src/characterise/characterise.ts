@@ -1,4 +1,5 @@
 import {
+  ACTIVITY,
   type Cost,
   type Macro,
   readTechnology,
@@ -9,7 +10,7 @@ import {
 import type { Library, Metal } from "../kit/index.ts";
 import { rtlFile } from "../sources/index.ts";
 import { Tools } from "../tools/tools.ts";
-import { ACTIVITY, type Circuit, REGISTERS, synthesise } from "./synthesise.ts";
+import { type Circuit, REGISTERS, synthesise } from "./synthesise.ts";
 import { measureWire } from "./wire.ts";
 
 export interface CharacteriseOptions {
@@ -95,7 +96,10 @@ export async function characterise(library: Library, options: CharacteriseOption
   // The quick ones go first, so that a library that lacks a flip-flop fails at once.
   const paths = [["fed*", REGISTERS] as const, [REGISTERS, "*"] as const];
   const register = await measure({ top: "sor_register", parameters: { W: WORD }, clock: "clk", paths }, WORD);
-  const rom = await measure({ top: "sor_rom", parameters: { W: WORD }, clock: "load_clk", paths: [] }, WORD);
+  const rom = await measure(
+    { top: "sor_rom", parameters: { W: WORD }, clock: "load_clk", paths: [], activity: 0 },
+    WORD,
+  );
   starting("wire");
   const { wireMm, wireTap } = await measureWire(tools, library, options.metal);
   const tables: Record<string, object> = {};
@@ -118,6 +122,7 @@ export async function characterise(library: Library, options: CharacteriseOption
     },
     wireMm: tidy(wireMm),
     wireTap: tidy(wireTap),
+    clockPj: rom.energyPj,
     ...(macros.length > 0 && { memory: { source: MEMORY_SOURCE, macros: macros.map(tidy) } }),
     ...(density !== undefined && { density }),
   };

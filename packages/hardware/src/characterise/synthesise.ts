@@ -1,3 +1,4 @@
+import { ACTIVITY } from "@systole/model/technology";
 import { InputError } from "@systole/rns";
 import type { Library } from "../kit/index.ts";
 import { rtlFile } from "../sources/index.ts";
@@ -18,6 +19,8 @@ export interface Circuit {
   readonly buffered?: readonly string[];
   /** Optimises across modules, which is slower. Otherwise each distinct module is mapped once. */
   readonly flatten?: boolean;
+  /** Transitions of each net but the clock in one use. Defaults to `ACTIVITY`. */
+  readonly activity?: number;
   /** The Liberty text of each macro that it holds as a black box. Their area is not counted. */
   readonly macros?: readonly string[];
 }
@@ -35,8 +38,6 @@ export interface Synthesis {
 }
 
 export const REGISTERS = "registers";
-/** Transitions of each net in one use: those of random data, without glitches. */
-export const ACTIVITY = 0.5;
 /** Each output drives this many of the smallest buffer. */
 const FAN_OUT = 4;
 /** Longer than any path. */
@@ -60,6 +61,7 @@ opt -fast
 dfflibmap -liberty cells.lib
 abc -liberty cells.lib -constr abc.constr -script abc.script
 opt_clean -purge
+setattr -mod -unset keep_hierarchy
 flatten
 splitnets
 opt_clean -purge
@@ -144,20 +146,26 @@ function mapCircuit(tools: Tools, library: Library, circuit: Circuit): Promise<P
   });
 }
 
+const reportPower = (activity: number): string =>
+  `set_power_activity -global -activity ${activity}\nreport_power -digits 6\n`;
+
+function readEnergies(output: string, { top }: Circuit): Pick<Synthesis, "energyPj" | "internalPj"> {
+  const power = /^Total\s+(\S+)\s+(\S+)/m.exec(output);
+  if (!power) throw new InputError(`OpenSTA gave no power for ${top}; check the library's cells.`);
+  const [internalPj, switchingPj] = [power[1], power[2]].map((watts) => Number(watts) * PERIOD_NS * 1000);
+  return { energyPj: internalPj + switchingPj, internalPj };
+}
+
 /** Maps a circuit to the library's cells with Yosys, and times it with OpenSTA. There are no wires between the cells. */
 export async function synthesise(tools: Tools, library: Library, circuit: Circuit): Promise<Synthesis> {
   const mapped = await mapCircuit(tools, library, circuit);
-  const script = `${circuit.paths.map(reportPath).join("")}set_power_activity -global -activity ${ACTIVITY}
-report_power -digits 6
-`;
+  const { paths, activity = ACTIVITY } = circuit;
   return tools.run({
-    ...staJob(library, mapped.netlist, circuit, script),
-    read(output) {
-      const power = /^Total\s+(\S+)\s+(\S+)/m.exec(output);
-      if (!power) throw new InputError(`OpenSTA gave no power for ${circuit.top}; check the library's cells.`);
-      const [internalPj, switchingPj] = [power[1], power[2]].map((watts) => Number(watts) * PERIOD_NS * 1000);
-      const delaysNs = readDelaysNs(output, library, circuit.paths.length);
-      return { ...mapped, delaysNs, energyPj: internalPj + switchingPj, internalPj };
-    },
+    ...staJob(library, mapped.netlist, circuit, paths.map(reportPath).join("") + reportPower(activity)),
+    read: (output) => ({
+      ...mapped,
+      ...readEnergies(output, circuit),
+      delaysNs: readDelaysNs(output, library, paths.length),
+    }),
   });
 }

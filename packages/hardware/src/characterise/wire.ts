@@ -1,7 +1,7 @@
-import type { Technology } from "@systole/model/technology";
+import { ACTIVITY, type Technology } from "@systole/model/technology";
 import type { Buffer, Library, Metal } from "../kit/index.ts";
 import type { Tools } from "../tools/tools.ts";
-import { ACTIVITY, readDelaysNs, reportPath, staJob } from "./synthesise.ts";
+import { readDelaysNs, reportPath, staJob } from "./synthesise.ts";
 
 const SPACINGS_MM = [0.125, 0.25, 0.5, 1, 2, 4];
 /** Up to about this resistance, the best spacing is among those. It shrinks with the square root of more. */

@@ -1,3 +1,4 @@
+export * from "./activity.ts";
 export * from "./cost.ts";
 export * from "./floorplan.ts";
 export * from "./parts.ts";

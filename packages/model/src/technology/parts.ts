@@ -101,6 +101,11 @@ export class Parts {
     return inSeries(macros, this.read(width, banks));
   }
 
+  /** A delay in those of a 16-bit adder, which makes it nearly the same in any technology. */
+  depth(delayNs: number): number {
+    return delayNs / this.adder(16).delayNs;
+  }
+
   /** The share of a die that cells fill. */
   get density(): number {
     return this.technology.density ?? USUAL_DENSITY;
@@ -109,6 +114,12 @@ export class Parts {
   /** The delay is what a register adds to a path through it. */
   register(bits: number): Cost {
     return copies(bits, this.technology.registerBit);
+  }
+
+  /** What flip-flops take in a cycle in which they keep their values. */
+  clockPj(bits: number): number {
+    const { clockPj, registerBit } = this.technology;
+    return bits * (clockPj ?? registerBit.energyPj / 2);
   }
 
   /** A step writes one word and reads one at each port. */

@@ -7,11 +7,11 @@ type Path = Parameters<Locate>[0];
 type Mapping = Readonly<Record<string, unknown>>;
 
 const FIGURES = { delayNs: 1e4, areaUm2: 1e9, energyPj: 1e9 } as const;
-const OPTIONAL: readonly string[] = ["fold", "subtractor", "memory", "density"];
+const NUMBERS = { clockPj: [0, 1000], density: [0.1, 1] } as const;
+const OPTIONAL: readonly string[] = ["fold", "subtractor", "memory", ...Object.keys(NUMBERS)];
 const MOST_POINTS = 256;
 const MOST_SIZE = 65_536;
 const MOST_WORDS = 2 ** 24;
-const LEAST_DENSITY = 0.1;
 const MOST_TEXT = 600;
 
 function shown(value: unknown): string {
@@ -96,9 +96,10 @@ class TechnologyReader {
     return { source: this.source(given, ["memory"]), macros };
   }
 
-  density(value: unknown): number {
-    if (typeof value === "number" && value >= LEAST_DENSITY && value <= 1) return value;
-    return this.refuse(["density"], `cannot be ${shown(value)}; use a number from ${LEAST_DENSITY} to 1`);
+  number(value: unknown, name: keyof typeof NUMBERS): number {
+    const [least, most] = NUMBERS[name];
+    if (typeof value === "number" && value >= least && value <= most) return value;
+    return this.refuse([name], `cannot be ${shown(value)}; use a number from ${least} to ${most}`);
   }
 
   table(value: unknown, name: TableName): object {
@@ -132,7 +133,8 @@ export function readTechnology(document: unknown, locate: Locate): Technology {
   if (typeof format === "number" && format > TECHNOLOGY_FORMAT)
     reader.refuse(["format"], `is ${format}, but this Systole reads format ${TECHNOLOGY_FORMAT}; upgrade Systole`);
   const tables = Object.keys(TABLES) as TableName[];
-  const given = reader.mapping(document, [], ["format", "name", "source", ...tables, ...UNITS, "memory", "density"]);
+  const numbers = Object.keys(NUMBERS) as (keyof typeof NUMBERS)[];
+  const given = reader.mapping(document, [], ["format", "name", "source", ...tables, ...UNITS, "memory", ...numbers]);
   if (format !== TECHNOLOGY_FORMAT) reader.refuse(["format"], `cannot be ${shown(format)}; use ${TECHNOLOGY_FORMAT}`);
   return {
     format,
@@ -142,7 +144,7 @@ export function readTechnology(document: unknown, locate: Locate): Technology {
       ...tables.flatMap((name) => (Object.hasOwn(given, name) ? [[name, reader.table(given[name], name)]] : [])),
       ...UNITS.map((name) => [name, reader.unit(given[name], name)]),
       ...(Object.hasOwn(given, "memory") ? [["memory", reader.memory(given.memory)]] : []),
-      ...(Object.hasOwn(given, "density") ? [["density", reader.density(given.density)]] : []),
+      ...numbers.flatMap((name) => (Object.hasOwn(given, name) ? [[name, reader.number(given[name], name)]] : [])),
     ]),
   };
 }

@@ -55,6 +55,8 @@ export interface Technology extends Sourced, Readonly<Record<UnitName, Cost & So
   readonly romRead: WidthTable<"romRead">;
   /** Without it, every memory is flip-flops and a multiplexer. */
   readonly memory?: Sourced & { readonly macros: readonly Macro[] };
+  /** What a flip-flop takes in a cycle in which it keeps its value. Without it, half of `registerBit` stands in. */
+  readonly clockPj?: number;
   /** The share of a die that cells fill. */
   readonly density?: number;
 }

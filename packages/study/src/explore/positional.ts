@@ -75,14 +75,16 @@ function serialHardware(
   const operands = plainLevel("operands", [{ kind: "multiplexer", bits: width, ways: 2 }], Number(stages > 3), width);
   const multiply = multiplyLevels(width, width, Math.min(2, stages - 1));
   const levels: Level[] = [operands, ...multiply, plainLevel("column sum", [sum], 1, width + 3)];
-  const row = (words: number): Part =>
-    words > 1 ? { kind: "memory", bits: columns * width, words } : { kind: "register", bits: columns * width };
+  const row = (words: number, singlePort = false): Part =>
+    words > 1
+      ? { kind: "memory", bits: columns * width, words, singlePort }
+      : { kind: "register", bits: columns * width };
   const inColumns = billOf([...levels, ...multiply]).map((part) => ({ ...part, count: part.count * columns }));
   // The values of an exponentiation, A, the modulus and the partial result; the choice of A's digit; the exponent.
   const once: Part[] = [
-    ...[held * passes, passes, passes, passes].map(row),
+    ...[row(held * passes), row(passes, true), row(passes, true), row(passes)],
     { kind: "multiplexer", bits: width, ways: columns },
-    { kind: "memory", bits: width, words: columns * passes },
+    { kind: "memory", bits: width, words: columns * passes, singlePort: true },
   ];
   const [{ name, parts }, ...rest] = pathsOf(levels).filter((path) => path.parts.length > 0);
   return {
@@ -107,7 +109,7 @@ function priced(material: Material, bill: Bill, paths: readonly Path[], copies: 
     if (first.kind !== "memory") return logicNs(first.kind === "register" ? others : [first, ...others]) + registerNs;
     // Flip-flops are picked before the register that takes their word. A macro gives its word after the clock's edge.
     const readNs = logicNs([first]);
-    return parts.tiling(first.bits, first.words)
+    return first.singlePort && parts.tiling(first.bits, first.words)
       ? readNs + logicNs(others)
       : Math.max(readNs, logicNs(others) + registerNs);
   };

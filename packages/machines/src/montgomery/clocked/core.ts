@@ -55,12 +55,14 @@ export class RowerCore implements Core {
   readonly usualSizes: Sizes;
   private readonly plan: CorePlan;
   readonly schedule: Schedule;
+  readonly inFlight: number;
   private readonly netlistInCycles: () => Netlist;
 
   constructor(plan: CorePlan, schedule: Schedule, { registers, inFlight }: Holding, netlistInCycles: () => Netlist) {
     const { n, share } = schedule;
     this.plan = plan;
     this.schedule = schedule;
+    this.inFlight = inFlight;
     this.netlistInCycles = netlistInCycles;
     this.parts = new CoreParts(plan, schedule);
     this.usualSizes = {

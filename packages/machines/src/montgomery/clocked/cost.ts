@@ -10,7 +10,7 @@ import {
   place,
   route,
 } from "@systole/model/technology";
-import { priceOf, priceOfBill } from "../../levels.ts";
+import { priceOf, priceOnDuty, transitionsOf } from "../../price.ts";
 import type { RowerCore } from "./core.ts";
 
 /** A clocked Montgomery machine's hardware in a technology. */
@@ -23,17 +23,20 @@ export class ClockedCost {
   private readonly rower: Hardware;
   private readonly lead: Hardware;
 
-  constructor(parts: Parts, { parts: core, schedule, usualSizes: sizes }: RowerCore) {
+  constructor(parts: Parts, { parts: core, schedule, usualSizes: sizes, inFlight }: RowerCore) {
     const { product, offer, first, second, settle, rowers } = schedule;
-    const busy = [product, offer, first, second, settle].reduce((sum, span) => sum + span.busy, 0);
+    const spans = [product, offer, first, second, settle];
+    const [busy, step] = (["busy", "cycles"] as const).map((key) => spans.reduce((sum, span) => sum + span[key], 0));
+    const transitions = transitionsOf(parts, core.paths(sizes), schedule.stages);
+    const duty = { cycles: Math.max(busy, step / inFlight), busy, transitions };
     const hardware = (bill: Bill): Hardware => {
-      const [storage, logic] = [true, false].map((stores) => {
-        const cost = priceOfBill(
+      const [storage, logic] = [true, false].map((stores) =>
+        priceOnDuty(
           parts,
           bill.filter(({ kind }) => (kind === "memory") === stores),
-        );
-        return { ...cost, energyPj: busy * cost.energyPj };
-      });
+          duty,
+        ),
+      );
       return { logic, storage };
     };
     this.parts = parts;
@@ -45,7 +48,7 @@ export class ClockedCost {
     const [{ parts: opening }, ...rest] = core.paths(sizes);
     const operandsPs = pathPs(opening.slice(1));
     // Flip-flops are picked before the register that takes their word. A macro gives its word after the clock's edge.
-    const readPs = delayPs(parts.memory(core.width, sizes.constants));
+    const readPs = delayPs(priceOf(parts, opening[0]));
     const memoryPs = readPs + (parts.tiling(core.width, sizes.constants) ? operandsPs - pathPs([]) : 0);
     this.logicPs = Math.max(memoryPs, operandsPs, ...rest.map((path) => pathPs(path.parts)));
 

@@ -9,10 +9,11 @@ import {
   type PlacedNetlist,
   place,
   technologyOf,
-  used,
 } from "@systole/model/technology";
 import { DEFAULT_CYCLE_PS } from "../../clock-rate.ts";
-import { priceOfBill } from "../../levels.ts";
+import { pathsOf } from "../../levels.ts";
+import { priceOfBill, priceOnDuty, transitionsOf } from "../../price.ts";
+import { beatsOf } from "../fold.ts";
 import type { RomRole, SorNetlist } from "../layout.ts";
 import type { SorOptions } from "../options.ts";
 import { clockedPace, type Pace } from "../pace.ts";
@@ -125,24 +126,21 @@ export class ClockedArray {
   private priced(parts: Parts, key: string, bills: () => readonly (readonly [cycles: number, bill: Bill])[]): Hardware {
     const known = this.known.get(key);
     if (known) return known;
-    const all = bills().flatMap(([cycles, bill]) => bill.map((part) => ({ cycles, part })));
+    const { shape, schedule, units } = this;
+    const beats = beatsOf(shape.fold);
+    const step = schedule.gamma + beats + schedule.stages + shape.fold.rows.length + schedule.correction;
+    const cycles = Math.max(beats, step / this.inFlight);
+    const transitions = transitionsOf(parts, pathsOf(units.termMac.levels), schedule.stages);
+    const all = bills();
     const costOf = (isStorage: boolean): Cost =>
       inSeries(
-        ...all
-          .filter(({ part }) => (part.kind === "memory" || part.kind === "register") === isStorage)
-          .map(({ cycles, part }) => used(cycles, pricePart(parts, part))),
+        ...all.map(([busy, bill]) => {
+          const chosen = bill.filter(({ kind }) => (kind === "memory" || kind === "register") === isStorage);
+          return priceOnDuty(parts, chosen, { cycles, busy, transitions });
+        }),
       );
     const hardware = { logic: costOf(false), storage: costOf(true) };
     this.known.set(key, hardware);
     return hardware;
   }
-}
-
-/** A register file is flip-flops whatever macros there are, and a table of one word is always on show. */
-function pricePart(parts: Parts, part: Bill[number]): Cost {
-  if (part.kind !== "memory") return priceOfBill(parts, [part]);
-  const { bits, words, readPorts = 1, count } = part;
-  if (words === 1) return parts.rom(bits * count);
-  if (readPorts === 1) return priceOfBill(parts, [part]);
-  return inSeries(parts.registerFile(bits, words), priceOfBill(parts, [{ kind: "register", bits, count: readPorts }]));
 }

@@ -1,7 +1,8 @@
 import type { Part, Path } from "@systole/model";
 import { inSeries, type Parts } from "@systole/model/technology";
 import { ceilLog2 } from "@systole/rns";
-import { type Level, multiplyLevels, pathsOf, plainLevel, priceOf, reduceLevels } from "../../levels.ts";
+import { type Level, multiplyLevels, pathsOf, plainLevel, reduceLevels } from "../../levels.ts";
+import { priceOf } from "../../price.ts";
 
 /** One channel of `systole_array_mac`. */
 export interface MacSize {

@@ -1,4 +1,4 @@
-import type { Bill, Part, Path } from "@systole/model";
+import type { Bill, MemoryPart, Part, Path } from "@systole/model";
 import type { Parts } from "@systole/model/technology";
 import { bitLength, ceilLog2 } from "@systole/rns";
 import { billOf, pathsOf } from "../../levels.ts";
@@ -14,13 +14,15 @@ const logic = (bits: number, count = 1): Bill[number] => ({ kind: "logic", bits,
 const multiplexer = (bits: number, ways = 2, count = 1): Bill[number] => ({ kind: "multiplexer", bits, ways, count });
 
 /** As `systole_memory` chooses. */
-function memory(bits: number, words: number, readPorts = 1): Bill[number] {
+function memory(bits: number, words: number, readPorts = 1): MemoryPart & Bill[number] {
   return { kind: "memory", bits, words, readPorts, style: words > 32 ? "block" : "distributed", count: 1 };
 }
 
+const filledOnce = (bits: number, words: number): Bill[number] => ({ ...memory(bits, words), singlePort: true });
+
 /** `systole_array_table`. */
 function table(bits: number, words: number): Bill {
-  return words > 1 ? [memory(bits, words), register(bits)] : [{ kind: "memory", bits, words, count: 1 }];
+  return words > 1 ? [filledOnce(bits, words), register(bits)] : [{ kind: "memory", bits, words, count: 1 }];
 }
 
 /** 2^w less the smallest modulus has this many bits. */
@@ -170,7 +172,7 @@ export class ArrayUnits {
       ...named("terms", this.termMac),
       this.addPath(),
       { name: "register file", parts: [memory(groupBits, bankWords), logic(groupBits)] },
-      { name: "constants", parts: [memory(groupBits, tableWords)] },
+      { name: "constants", parts: [filledOnce(groupBits, tableWords)] },
     ];
   }
 
