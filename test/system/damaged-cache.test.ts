@@ -4,11 +4,10 @@ import { cpSync, readdirSync, readFileSync, statSync, writeFileSync } from "node
 import { join } from "node:path";
 import { readSealed } from "@systole/cache";
 import { findNatsServer } from "@systole/cluster";
-import { synthesise, Tools } from "@systole/hardware/characterise";
-import { readLibrary } from "@systole/hardware/kit";
-import { rtlFolders } from "@systole/hardware/sources";
+import { measureWire, Tools } from "@systole/hardware/characterise";
+import { readLibrary, readMetal } from "@systole/hardware/kit";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { LIBERTY } from "../../bench/validate/cases.ts";
+import { LIBERTY } from "../../bench/validate/kits.ts";
 import { DAMAGES } from "../../packages/cache/test/damage.ts";
 import { CLI, record, root, scratch } from "../support/cli.ts";
 
@@ -94,27 +93,22 @@ test("the broker", async () => {
   }
 });
 
-test("a synthesis result", async () => {
+test("a tool's result", async () => {
   const cache = scratch();
   vi.stubEnv("XDG_CACHE_HOME", cache);
   onTestFinished(() => void vi.unstubAllEnvs());
   const [tools, library] = [await Tools.find(), await readLibrary([LIBERTY])];
-  const circuit = {
-    files: rtlFolders("primitives"),
-    top: "sor_multiply",
-    parameters: { X_BITS: 4 },
-    paths: [["*", "*"]],
-  };
-  const measured = await synthesise(tools, library, circuit);
+  const metal = await readMetal({ liberty: LIBERTY });
+  const measured = await measureWire(tools, library, metal);
   const files = filesIn(cache);
   expect(files).toHaveLength(2);
   for (const file of files) {
     for (const kind of KINDS) {
       DAMAGES[kind](file);
-      expect([await synthesise(tools, library, circuit), tools.cached]).toEqual([measured, 0]);
+      expect([await measureWire(tools, library, metal), tools.cached]).toEqual([measured, 0]);
     }
   }
-  expect([await synthesise(tools, library, circuit), tools.cached]).toEqual([measured, 1]);
+  expect([await measureWire(tools, library, metal), tools.cached]).toEqual([measured, 1]);
 });
 
 test("a cache that is mounted noexec is named as the cause", () => {

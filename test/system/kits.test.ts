@@ -36,11 +36,8 @@ test.each(
   vi.stubEnv("TMPDIR", dirname(paths[0]));
   vi.stubEnv("XDG_CACHE_HOME", dirname(paths[0]));
   onTestFinished(() => void vi.unstubAllEnvs());
-  const { areaUm2, delaysNs, energyPj, internalPj } = await synthesise(
-    await Tools.find(),
-    await readLibrary(paths),
-    NOT,
-  );
+  const tools = await Tools.find();
+  const { areaUm2, delaysNs, energyPj, internalPj } = await synthesise(tools, await readLibrary(paths), NOT);
   // Its input slows the driver by 0.01 ns. It drives 0.04 pF, which takes ½CV² in half of its uses.
   expect([areaUm2, delaysNs[0], energyPj - internalPj]).toEqual([
     3,
@@ -48,7 +45,7 @@ test.each(
     expect.closeTo(0.04, 4),
   ]);
   // OpenSTA 2.0 charges each transition with a rise and a fall, and later versions with their mean.
-  expect([0.02, 0.01]).toContainEqual(expect.closeTo(internalPj, 4));
+  expect(internalPj).toBeCloseTo(tools.versions.includes("OpenSTA 2.0.") ? 0.02 : 0.01, 4);
 });
 
 test("osu035, whose LEF has no edge capacitance, has slower wires than osu018", async () => {

@@ -5,7 +5,9 @@ import { readLibrary, readMetal } from "@systole/hardware/kit";
 import { rtlFolders } from "@systole/hardware/sources";
 import { technologyOf } from "@systole/model/technology";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { LIBERTY, TOLERANCE, validate } from "../../bench/validate/cases.ts";
+import { validate } from "../../bench/validate/chain.ts";
+import { validateCore } from "../../bench/validate/cores.ts";
+import { LIBERTY, OSU018, TOLERANCE } from "../../bench/validate/kits.ts";
 import { scratch, start, systole } from "../support/cli.ts";
 
 function emptyCache() {
@@ -16,9 +18,18 @@ function emptyCache() {
 test("the model is within 15% of Yosys and OpenSTA on a block that was not characterised", async () => {
   emptyCache();
   const settings = { bits: 48, width: 14, blockChannels: 3 };
-  const figures = await validate(await Tools.find(), { part: "block", settings });
+  const figures = await validate(await Tools.find(), OSU018, { part: "block", settings });
   expect(figures).toHaveLength(3);
   expect(figures.filter(({ error }) => !(Math.abs(error) <= TOLERANCE))).toEqual([]);
+});
+
+test("a clocked core's cells give the right answer, at the model's clock, area and energy", {
+  timeout: 600_000,
+}, async () => {
+  const options = { bits: 30, width: 14, blockChannels: 2, fold: "1x2", pipeline: 4 };
+  const figures = await validateCore(await Tools.find(), OSU018, options);
+  expect(figures).toHaveLength(3);
+  expect(figures.filter(({ error, tolerance }) => !(Math.abs(error) <= tolerance))).toEqual([]);
 });
 
 test("the shipped figures are what the tools give, and a repeat comes from the cache", async () => {
@@ -31,7 +42,7 @@ test("the shipped figures are what the tools give, and a repeat comes from the c
     paths: [["*", "*"]],
   };
   const measured = await synthesise(tools, library, circuit);
-  expect([await synthesise(tools, library, circuit), tools.cached]).toEqual([measured, 1]);
+  expect([await synthesise(tools, library, circuit), tools.cached]).toEqual([measured, 2]);
   const { multiplier, wireMm } = technologyOf("osu018");
   const shipped = multiplier.points.find(({ width }) => width === 16);
   // Other versions of the tools map a little differently.

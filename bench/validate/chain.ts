@@ -1,26 +1,14 @@
 import { type Circuit, REGISTERS, synthesise, type Tools } from "@systole/hardware/characterise";
 import { designFiles } from "@systole/hardware/export";
-import { readLibrary } from "@systole/hardware/kit";
 import { type MachineSettings, planMachine, requireProven } from "@systole/machines";
 import { type Machine, quickFigures } from "@systole/model";
-import { NOTHING, technologyOf } from "@systole/model/technology";
 import { invariant } from "@systole/rns";
-
-export const LIBERTY = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib";
-export const TOLERANCE = 0.15;
+import { type Compared, compared, type Kit, withoutWires } from "./kits.ts";
 
 export interface ValidationCase {
   readonly part: "block" | "array";
   readonly settings: Partial<MachineSettings>;
   readonly flatten?: boolean;
-}
-
-export interface Compared {
-  readonly figure: string;
-  readonly model: number;
-  readonly tools: number;
-  /** The model's, as a share of the tools' figure. */
-  readonly error: number;
 }
 
 // The top left block of the exported array, behind its operand registers, with Z and α coming in from above.
@@ -49,10 +37,8 @@ module tile #(
 endmodule
 `;
 
-/** Synthesis lays no wires, so the model's are left out too. */
-function machineOf({ settings }: ValidationCase): Machine {
-  const free = { ...NOTHING, source: "none" };
-  const machine = planMachine({ ...settings, tech: { ...technologyOf("osu018"), wireMm: free, wireTap: free } });
+function machineOf(kit: Kit, { settings }: ValidationCase): Machine {
+  const machine = planMachine({ ...settings, tech: withoutWires(kit.name) });
   requireProven(machine);
   return machine;
 }
@@ -61,9 +47,9 @@ export function verilogOf(machine: Machine): Record<string, string> {
   return Object.fromEntries([...designFiles(machine.load(1n))].filter(([path]) => /\.vh?$/.test(path)));
 }
 
-/** The model's figures beside those of Yosys and OpenSTA on the exported RTL. */
-export async function validate(tools: Tools, item: ValidationCase): Promise<Compared[]> {
-  const machine = machineOf(item);
+/** The model's figures beside those of Yosys and OpenSTA on the exported combinational chain. */
+export async function validate(tools: Tools, kit: Kit, item: ValidationCase): Promise<Compared[]> {
+  const machine = machineOf(kit, item);
   const placed = machine.placed?.();
   invariant(placed, "a machine with a technology is placed");
   const whole = item.part === "array";
@@ -77,7 +63,7 @@ export async function validate(tools: Tools, item: ValidationCase): Promise<Comp
           ["z_in*", "z_out*"],
         ],
       };
-  const { areaUm2, delaysNs, energyPj } = await synthesise(tools, await readLibrary([LIBERTY]), {
+  const { areaUm2, delaysNs, energyPj } = await synthesise(tools, await kit.library(), {
     ...circuit,
     files: { ...verilogOf(machine), "rtl/tile.v": TILE },
     clock: "clk",
@@ -97,5 +83,5 @@ export async function validate(tools: Tools, item: ValidationCase): Promise<Comp
         ["Z in to Z out, ns", addNs, delaysNs[1]],
         ["area, mm²", placed.blockAreasMm2[0], areaUm2 / 1e6],
       ];
-  return figures.map(([figure, model, measured]) => ({ figure, model, tools: measured, error: model / measured - 1 }));
+  return figures.map((figure) => compared(...figure));
 }
