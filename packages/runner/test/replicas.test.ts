@@ -10,7 +10,7 @@ const POWERS = { op: "pow", bits: 64, exponentBits: 8, count: 24, seed: 1 };
 const RIGHT = [...stressCases(POWERS)].map(({ a, b, m }) => modPow(a, b, m));
 
 /** `lies` changes, by host, the lines of each reply. */
-async function play(settings, items, { lies = {}, values = true } = {}) {
+async function play(settings, items, { lies = {}, values = true, audience = undefined } = {}) {
   const [results, errands, notes] = [[], [], []];
   const clerkOf = (name) =>
     timedClerk(0, (errand, reply) => {
@@ -23,6 +23,7 @@ async function play(settings, items, { lies = {}, values = true } = {}) {
   const { record, failure } = await withSession(all, { open, notify: (note) => notes.push(note) }, (session) =>
     session.run(items, {
       workload: { command: "test" },
+      audience,
       onResult: values ? (result) => results.push(result) : undefined,
     }),
   );
@@ -47,6 +48,9 @@ test.each([
   ["seeded powers", { linkLatency: "2ns" }, () => stressCases(POWERS)],
   ["products in flight", { inFlight: 3, lanes: 12 }, () => stressCases({ op: "mul", bits: 64, count: 150, seed: 2 })],
   ["split arrays", { hosts: 5, transport: "nats", schedule: "right-to-left" }, () => stressCases(POWERS)],
+  ["a technology", { tech: "osu018", pipeline: 4, fold: "1x2" }, () => stressCases(POWERS)],
+  ["a device", { device: "ecp5-85f", pipeline: 4, arch: "cox-rower" }, () => stressCases(POWERS)],
+  ["a preset", { preset: "kong-64", chipLatency: "3ns" }, () => stressCases(POWERS)],
   ["listed powers", { schedule: "window" }, listed],
   ["listed powers on cox-rower", { arch: "cox-rower" }, listed],
   [
@@ -76,6 +80,17 @@ test("hosts make their own batches, check each other's, and are never shown an a
   for (const [first, name] of readers) expect([name, checks.get(first)].sort()).toEqual(["host-0", "host-1"]);
   for (const { order } of errands.filter(({ kind }) => kind === "check"))
     expect([Object.keys(order), Object.keys(order.cases)]).toEqual([["cases"], ["stress", "from", "count"]]);
+});
+
+test("a dashboard sees one replica's blocks, and the hosts and results of all", async () => {
+  const told = [];
+  const audience = { watching: true, open: (greet) => greet(), send: (message) => told.push(message), close() {} };
+  await play({}, stressCases(POWERS), { audience });
+  const all = (type) => told.filter((message) => message.type === type);
+  expect([all("picture").length, all("sample").length]).toEqual([1, 1]);
+  expect(all("placement").map(({ hosts }) => [...new Set(hosts)])).toEqual([["host-0"]]);
+  const { checked, wall } = all("pulse").at(-1).pulse;
+  expect([checked, wall.hosts.map(({ name }) => name)]).toEqual([24, ["host-0", "host-1"]]);
 });
 
 test.each([true, false])("a host that lies about values is caught at each (values wanted: %s)", async (values) => {

@@ -45,7 +45,7 @@ export function opensslPow(base: bigint, exponent: bigint, m: bigint): bigint | 
   const [bits, exponentBits] = [bitLength(m), bitLength(exponent)];
   if (m % 2n === 0n || bits < WORTH_OPENSSL.modulusBits || exponentBits < WORTH_OPENSSL.exponentBits) return undefined;
   // RSA needs a new key for each exponent, which only a long one pays for.
-  const suitsRsa = bits >= RSA_BITS.least && bits <= RSA_BITS.most && 4 * exponentBits > bits && exponent / 2n < m;
+  const suitsRsa = bits >= RSA_BITS.least && bits <= RSA_BITS.most && 8 * exponentBits > bits && exponent / 2n < m;
   try {
     if (suitsRsa) return rsaPow(base, exponent, m);
     return bits + 2 <= DH_BITS.most ? dhPow(base, exponent, m) : undefined;
