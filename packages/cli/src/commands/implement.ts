@@ -32,7 +32,7 @@ function describe(found: Implemented, out: string, columns: number): string {
     row("multiplication", stepNs(predicted.clockMhz), stepNs(measured.clockMhz), chipTime),
   ];
   const sentences = [
-    `A multiplication takes ${count(stepCycles ?? 0)} cycles. The tools are ${found.tools}${found.cached ? ", from the cache" : ""}; their counts include a small wrapper with eleven pins.`,
+    `A multiplication takes ${count(stepCycles ?? 0)} cycles. The tools are ${found.tools}${found.cached ? ", from the cache" : ""}. They also built a wrapper with eleven pins, whose ${count(found.wrapperFlipFlops)} flip-flops are left out above.`,
     ...(criticalPath
       ? [`The slowest path runs from ${printable(criticalPath.from)} to ${printable(criticalPath.to)}.`]
       : []),

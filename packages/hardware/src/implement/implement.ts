@@ -10,6 +10,8 @@ import { type OnStep, placeAndRoute, type Routed, routeCommand, synthesiseFor, t
 export const IMPLEMENT_FORMAT = 1;
 // The model counts DSPs and block RAMs exactly, but may be this far over in the others.
 const LOGIC_ERROR = 1.15;
+/** The flip-flops of systole_pins, besides its two words. */
+const WRAPPER_CONTROL_BITS = 10;
 
 export interface Figures extends ResourceCounts {
   /** Null if no tool measured it. */
@@ -23,6 +25,8 @@ export interface Implemented {
   readonly tools: string;
   readonly predicted: Figures;
   readonly measured: Figures;
+  /** What the tools counted besides `measured`. The wrapper's few LUTs cannot be told from the core's. */
+  readonly wrapperFlipFlops: number;
   readonly clockAssumed: boolean;
   /** A multiplication's cycles, in a run of them. */
   readonly stepCycles: number | undefined;
@@ -87,15 +91,16 @@ export async function implement(tools: Tools, core: PlannedCore, request: Implem
       folder.write("fpga/nextpnr.log", `${routeCommand(device, routing).join(" ")}\n${routed.log}`);
       folder.write(bitstream, routed.bitstream);
     }
+    const totals = eachResource((resource) => routed?.[resource] ?? xilinxCount(cells, resource));
+    const { constants, operands, results } = core.driver.build.ports;
+    const wrapperFlipFlops = Math.max(constants.bits, operands.bits) + results.bits + WRAPPER_CONTROL_BITS;
     const implemented: Implemented = {
       format: IMPLEMENT_FORMAT,
       device: device.name,
       tools: tools.versions,
       predicted: { ...eachResource((resource) => resources[resource]), clockMhz },
-      measured: {
-        ...eachResource((resource) => routed?.[resource] ?? xilinxCount(cells, resource)),
-        clockMhz: routed?.clockMhz ?? null,
-      },
+      measured: { ...totals, flipFlops: totals.flipFlops - wrapperFlipFlops, clockMhz: routed?.clockMhz ?? null },
+      wrapperFlipFlops,
       clockAssumed: device.clockAssumed,
       stepCycles: chip.stepCycles,
       criticalPath: routed?.criticalPath,

@@ -41,6 +41,8 @@ function cutsOf(stages: number, folds: number): Cuts {
 }
 
 const LARGEST_IN_LUTS = 32;
+/** In the sequencer, the loader and the ports, whatever the shape. It is a calibration, from Yosys on an ECP5. */
+const STATE_MACHINE_GATES = 250;
 
 function memory(bits: number, words: number): MemoryPart {
   return { kind: "memory", bits, words, style: words > LARGEST_IN_LUTS ? "block" : "distributed" };
@@ -124,7 +126,7 @@ export class CoreParts {
       { kind: "adder", bits: width + 1 },
       { kind: "adder", bits: counters },
       { kind: "multiplexer", bits: width, ways: 4 },
-      { kind: "logic", bits: 2 * width + 2 * turn + row + 4 * rowers },
+      { kind: "logic", bits: 2 * width + 2 * turn + row + 4 * rowers + STATE_MACHINE_GATES },
       { kind: "register", bits: 4 * width + 5 * bits.digit + 5 * channel + playing + waiting + loading },
       ...(digits > 0
         ? ([

@@ -3,6 +3,7 @@ import { alphaOffset, type Base } from "@systole/rns";
 import type { SorOptions } from "../options.ts";
 import type { ColumnWiring } from "../wiring.ts";
 import type { ClockedArray } from "./array.ts";
+import type { Mac } from "./mac.ts";
 import { Packets } from "./packets.ts";
 import { type Capacity, capacityOf, exponentWordBits, operandsOf } from "./program.ts";
 import { sequenceOf, type WireCycles } from "./schedule.ts";
@@ -85,7 +86,7 @@ export function arrayCore(
       units.operands(band, capacity, options.inFlight),
     );
     const leaves = wiring.filter((sources) => sources.length === 0).length;
-    return [
+    const parts = [
       ...times(isRow || sharesGamma ? 1 : columns, operands),
       ...times(columns * wiring.length, units.terms()),
       ...times(columns * leaves, units.addition(false)),
@@ -94,6 +95,13 @@ export function arrayCore(
       ...times(wiring.length, units.rowControl(capacity)),
       ...units.control(capacity),
     ].filter(({ count }) => count > 0);
+    // μ travels through each reducer twice, plain and recoded. Synthesis drops about half of those registers, since
+    // their bits are constant, or the same as another unit's.
+    const reducerStages = ({ productStages, sumStages }: Mac): number => schedule.stages - productStages - sumStages;
+    const gammaUnits = isRow ? columns : fold.rows.length * (sharesGamma ? 1 : columns);
+    const stages =
+      2 * gammaUnits * reducerStages(units.gammaMac) + columns * wiring.length * reducerStages(units.termMac);
+    return [...parts, { kind: "register", bits: groups[0].length * units.muBits, count: -stages }];
   };
 
   const build = (job: Job): CoreBuild => {
