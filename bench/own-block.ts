@@ -6,7 +6,7 @@ import { interleave } from "./table.ts";
 const BLOCK = "--block-rtl packages/hardware/rtl/block/systole_block.v";
 const CLUSTER = "--hosts 2 --replicas 1";
 
-export const ownBlock: Section = async function* ({ rounds }) {
+export const block: Section = async function* ({ rounds }) {
   const args = pow(1024, 512, 96, CLUSTER);
   // Compiling is no part of a run's rate, but would disturb the first round.
   await rate(pow(1024, 1, 2, `${BLOCK} --rtl-blocks r0c0`));

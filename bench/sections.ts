@@ -3,6 +3,7 @@ import type { RunRecord } from "@systole/runner";
 import { cores } from "./cores.ts";
 import { type FloorWork, runFloor } from "./floor.ts";
 import { forecast, namespaces } from "./forecast.ts";
+import { block } from "./own-block.ts";
 import { moduli, paths } from "./paths.ts";
 import { processes, thousand } from "./processes.ts";
 import { modulusOf, PER_SECOND, pow, type Section, SPLIT } from "./section.ts";
@@ -102,7 +103,7 @@ const fold: Section = async function* ({ rounds }) {
 
 export const SECTIONS: Readonly<Record<string, Section>> = {
   ...{ verilator, wasm, cores, paths, moduli, floor, processes },
-  ...{ latency, footprint, checkpoints, dashboard, fold },
+  ...{ latency, footprint, checkpoints, dashboard, fold, block },
 };
 
 export const NAMED_ONLY: Readonly<Record<string, Section>> = { rtl, thousand, forecast, namespaces, workers };

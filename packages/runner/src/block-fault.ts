@@ -31,7 +31,7 @@ function replayCommand({ inputs }: BlockFault, shape: BlockShape, files: readonl
   const ports = Object.entries(inputs).map(([port, words]) => `+${port}=${packed(words)}`);
   return [
     `systole export block --out ${REPLAY} &&`,
-    `verilator --binary --trace --assert -j 0 -Wno-fatal --Mdir ${REPLAY}/build -MAKEFLAGS CURDIR=. ${sizes.join(" ")} \\`,
+    `verilator --binary --trace --assert --no-MMD -j 0 -Wno-fatal --Mdir ${REPLAY}/build -MAKEFLAGS CURDIR=. ${sizes.join(" ")} \\`,
     `  --top-module systole_block_tb ${REPLAY}/tb/systole_block_tb.sv ${[...includes, ...files].map(shellWord).join(" ")} >/dev/null &&`,
     `${REPLAY}/build/Vsystole_block_tb +vcd=${REPLAY}/block.vcd ${ports.join(" ")}`,
   ];

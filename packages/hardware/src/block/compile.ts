@@ -19,7 +19,7 @@ const NEWS_MS = 8000;
 const FLAGS = [
   ...["--cc", "--exe", "-O3", "--no-timing", "--assert", "-Wno-fatal", "-Wno-lint", "-Wno-style"],
   ...["--x-assign", "unique", "--x-initial", "unique", "--top-module", MODULE, "--prefix", "Vblock"],
-  ...["--Mdir", ".", "-o", SIMULATOR_FILE, "sources.sv", GLUE[0]],
+  ...["--no-MMD", "--Mdir", ".", "-o", SIMULATOR_FILE, "sources.sv", GLUE[0]],
 ];
 
 export interface BlockRequest {
@@ -38,7 +38,7 @@ async function verilator(args: readonly string[], execution: Execution): Promise
     const missing = lines.map((line) => /\b(make|g\+\+|c\+\+|clang\+\+): .*(not found|No such file)/.exec(line)?.[1]);
     const tool = missing.find(Boolean);
     if (tool) throw new InputError(`Verilator needs ${tool}; install it (on Debian: apt-get install g++ make).`);
-    const first = lines.findIndex((line) => /^%Error|\berror:/.test(line));
+    const first = lines.findIndex((line) => /^%Error|\berror:|\*\*\*/.test(line));
     const shown = lines.slice(Math.max(0, first)).filter((line) => !/^%Error: (Exiting|Command)/.test(line));
     throw new InputError(`The block does not compile.\n${shown.slice(0, SHOWN_LINES).map(printable).join("\n")}`);
   }
