@@ -1,7 +1,7 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { record, scratch, start, systole } from "./support/cli.ts";
+import { record, root, scratch, start, systole } from "./support/cli.ts";
 
 const WORK = "stress --bits 128 --count 96 --exponent-bits 8 --lanes 16";
 
@@ -39,6 +39,14 @@ test("a journal that replicas wrote is taken up by one, which runs what it lacks
   writeFileSync(journal, readFileSync(journal, "utf8").replace(/.*\n$/, ""));
   const { checked, cluster } = await record(`${command} --replicas 1`);
   expect([checked, cluster.resumed]).toEqual([1536, 1024]);
+});
+
+test("a journal of the last release is taken up, unless a newer flag makes it another command", async () => {
+  const journal = join(scratch(), "journal");
+  copyFileSync(join(root, "test/fixtures/format-1/journal.jsonl"), journal);
+  const command = `stress --op ecmul --curve x25519 --count 4 --lanes 2 --transport memory --journal ${journal}`;
+  expect((await record(command)).cluster.resumed).toBe(4);
+  expect((await systole(`${command} --copies 2`)).stderr).toMatch(/another command, which differs in --copies;/);
 });
 
 test("Ctrl-C stops the threads, and keeps what was checked", async () => {

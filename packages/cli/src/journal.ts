@@ -2,7 +2,7 @@ import { JournalFile } from "@systole/formats/journal";
 import { flagOf, values } from "@systole/options";
 import { plural, printable } from "@systole/options/text";
 import { InputError } from "@systole/rns";
-import { journalCommand, type Settings, type WorkloadRecord } from "@systole/runner";
+import { journalCommand, readSettings, type Settings, type WorkloadRecord } from "@systole/runner";
 import type { Command } from "commander";
 import { readFlag } from "./config.ts";
 import type { Invocation } from "./invocation.ts";
@@ -25,7 +25,8 @@ export async function openJournal(
   const recording = ["wires", "trace", "vcd"].find((name) => flags.values[name] !== undefined);
   if (recording)
     throw new InputError(`${flagOf(recording)} would miss the batches that --journal spares; keep one of the two.`);
-  const journal = await JournalFile.open(path, journalCommand(workload, settings));
+  const defaults = journalCommand({ command: workload.command }, readSettings({}));
+  const journal = await JournalFile.open(path, journalCommand(workload, settings), defaults);
   if (journal.found > 0)
     notify(`Going on from ${printable(path)}, which holds ${plural(journal.found, "finished case")}.`);
   return journal;

@@ -17,6 +17,9 @@ const OPENING = '{"systole":"journal",';
 const SYNC_MS = 1000;
 const LF = 0x0a;
 
+type Command = Readonly<Record<string, unknown>>;
+type Hashes = Readonly<Record<string, string>>;
+
 interface BatchLine {
   /** Hashes of the positions, and of the cases at them. */
   readonly batch: string;
@@ -29,6 +32,11 @@ interface BatchLine {
 function digest(value: unknown): string {
   const text = JSON.stringify(value ?? null, (_, part) => (typeof part === "bigint" ? part.toString(32) : part));
   return createHash("sha256").update(text).digest("hex").slice(0, 24);
+}
+
+function hashesOf(command: Command): Hashes {
+  const given = Object.entries(command).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(given.map(([name, value]) => [name, digest(value)]));
 }
 
 /** Undefined if it is torn or damaged. */
@@ -71,8 +79,11 @@ export class JournalFile implements Journal {
     this.handle = handle;
   }
 
-  /** Makes the file, or takes up one that the same `command` wrote. Any other file is left as it is. */
-  static async open(path: string, command: Readonly<Record<string, unknown>>): Promise<JournalFile> {
+  /**
+   * Makes the file, or takes up one that the same `command` wrote. Any other file is left as it is.
+   * An earlier release knew fewer options, so one that the file lacks counts as having its value in `defaults`.
+   */
+  static async open(path: string, command: Command, defaults: Command = {}): Promise<JournalFile> {
     let handle: FileHandle | undefined;
     try {
       const existing = await stat(path).catch(() => undefined);
@@ -83,7 +94,7 @@ export class JournalFile implements Journal {
       // Syncing the file keeps its bytes through a power cut, but not its name.
       for (const made of existing ? [] : [path, ...madeFolders]) syncFolder(dirname(made));
       const journal = new JournalFile(path, handle);
-      await journal.load(command);
+      await journal.load(command, defaults);
       return journal;
     } catch (error) {
       await handle?.close();
@@ -123,15 +134,14 @@ export class JournalFile implements Journal {
     return new InputError(`${this.name} ${why}; give --journal another file, or remove it to start again.`);
   }
 
-  private async load(command: Readonly<Record<string, unknown>>): Promise<void> {
-    const given = Object.entries(command).filter(([, value]) => value !== undefined);
-    const hashes = Object.fromEntries(given.map(([name, value]) => [name, digest(value)]));
+  private async load(command: Command, defaults: Command): Promise<void> {
+    const hashes = hashesOf(command);
     const { buffer, bytesRead } = await this.handle.read(Buffer.alloc(OPENING.length), 0, OPENING.length, 0);
     if (!OPENING.startsWith(buffer.toString("latin1", 0, bytesRead)))
       throw new InputError(`${this.name} is another kind of file; give --journal a new one.`);
     for await (const [bytes, at] of linesOf(this.handle)) {
       const line = at === 0 ? undefined : readBatchLine(bytes);
-      if (at === 0) this.checkHeading(bytes, hashes);
+      if (at === 0) this.checkHeading(bytes, hashes, hashesOf(defaults));
       // After a power cut, whole lines can follow a hole.
       else if (!line) continue;
       else {
@@ -144,11 +154,12 @@ export class JournalFile implements Journal {
     if (this.end === 0) await this.append({ systole: "journal", format: JOURNAL_FORMAT, command: hashes });
   }
 
-  private checkHeading(bytes: Buffer, hashes: Readonly<Record<string, string>>): void {
+  private checkHeading(bytes: Buffer, hashes: Hashes, defaults: Hashes): void {
     const { format, command } = JSON.parse(bytes.toString());
     if (format !== JOURNAL_FORMAT)
       throw this.refusal(`has format ${printable(String(format))}, and this Systole reads ${JOURNAL_FORMAT}`);
-    const differing = Object.keys({ ...hashes, ...command }).filter((name) => hashes[name] !== command[name]);
+    const written = { ...defaults, ...command };
+    const differing = Object.keys({ ...hashes, ...written }).filter((name) => hashes[name] !== written[name]);
     if (differing.length === 0) return;
     const named = differing.map((name) => (name === "file" ? "the file" : printable(flagOf(name)))).join(", ");
     throw this.refusal(
