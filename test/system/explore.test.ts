@@ -20,6 +20,10 @@ test("in the dashboard, a search draws its front, and a click on a point runs th
   await page.getByLabel("Bits to multiply").fill("32");
   await search.click();
 
+  await page.getByText("Without RNS").waitFor();
+  await page.getByLabel("Up").selectOption("energy");
+  await page.getByText("Energy against area").waitFor();
+
   // The last point is drawn on top.
   const point = page.locator(".fronts .chart").first().locator("[data-design]").last();
   const [, step] = /step ([\d.]+ ns)/.exec(await point.textContent());

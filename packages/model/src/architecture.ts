@@ -42,7 +42,7 @@ export interface SearchSpace {
   /** The options that decide how many logical blocks or units it has. */
   readonly dimensions: readonly string[];
   /** Drops the options that do nothing in this shape. Undefined for a shape that cannot be built. */
-  tidy(shape: SearchedShape): SearchedShape | undefined;
+  tidy(shape: SearchedShape, isOneBlock: boolean): SearchedShape | undefined;
 }
 
 /** A kind of machine, as it describes itself to everything outside its folder. */
@@ -70,7 +70,7 @@ export interface Architecture<
   /** Sizes and proves. An unproven design is returned too. */
   plan(request: MachineRequest<Options>): Machine<Description>;
   /** What a search for the best design tries, apart from the sizes that `shrunk` gives. */
-  searched?(linksCost: boolean): SearchSpace;
+  searched?(given: { readonly linksCost: boolean; readonly onDevice: boolean }): SearchSpace;
   /** Set if its blocks end in a line of like units, which --chips cuts into R·C groups. */
   line?(description: Description): { readonly units: number; readonly unit: string };
   /** The values of its options that build it of only so many blocks, or units of its line. */

@@ -50,6 +50,14 @@ describe("an array on four chips, on paper", () => {
   });
 });
 
+test("under a clock, what crosses a busy port still arrives on a cycle", () => {
+  const folded = { fold: "2x4", pipeline: 6, clock: "250MHz", chips: "2x2" };
+  const [free, joined] = [{}, { chipLink: "ucie" }].map((link) => plan({ ...folded, ...link }).chip);
+  // A sum and then a result cross, each in one cycle of latency and one for its bits.
+  expect(joined.stepCycles - free.stepCycles).toBeGreaterThanOrEqual(4);
+  expect([joined.stepCycles % 1, joined.operationCycles % 1]).toEqual([0, 0]);
+});
+
 test("Rowers are cut into groups, and each word of a broadcast crosses once", () => {
   const rowers = { arch: "cox-rower", rowers: 4, chipLatency: "1us" };
   const [whole, square, line] = ["1x1", "2x2", "1x4"].map((chips) => plan({ ...rowers, chips }, 256).chip);
@@ -95,7 +103,7 @@ test("where independent copies beat a split, the verdict says by how much", () =
 
 describe("a reticle", () => {
   test.each([
-    [{ tech: "osu018" }, 1024, 1],
+    [{ tech: "osu018" }, 1024, 2],
     [{ tech: "osu018", arch: "bajard", copies: 40 }, 512, 2],
   ])("%j at %i bits is too large, and whatever it names fits", (settings, bits, remedies) => {
     const { chip } = plan(settings, bits);

@@ -1,17 +1,20 @@
+import { Parts, technologyOf } from "@systole/model/technology";
 import { estimateRun, readSettings } from "@systole/runner";
 import { readStress } from "@systole/workloads";
 import { expect, test } from "vitest";
+import { estimateSerialMontgomery } from "../src/compare/estimates.ts";
 import { explore } from "../src/explore/index.ts";
+import { serialCycles } from "../src/explore/positional.ts";
 
 const FIGURES = ["areaMm2", "stepNs", "intervalNs", "energyNj", "pins"];
 const UNCLOCKED = { pipeline: "default", fold: "default", shareGamma: false, copies: 1 };
 const CHAIN = { arch: "sor", topology: "chain", feedback: "ideal", schedule: "left-to-right", inFlight: 1 };
 const SMALL = { bits: 64, ...CHAIN, ...UNCLOCKED };
 
-function search(values, signal = new AbortController().signal) {
+function search(values, signal = new AbortController().signal, onProgress = undefined) {
   return explore(
     { values, nameOf: (name) => name, isPath: () => false, loadFiles: async (point) => point },
-    { signal },
+    { signal, onProgress },
   );
 }
 
@@ -83,3 +86,65 @@ test.each([
 
 test("a signal ends a search", () =>
   expect(search({ bits: 2048 }, AbortSignal.timeout(1))).rejects.toMatchObject({ name: "TimeoutError" }));
+
+const ROWERS = { bits: 128, arch: "bajard", width: 32, pipeline: 4, schedule: "left-to-right", inFlight: 1 };
+const winner = ({ designs, best }) => designs[best];
+
+test("where links cost something, no array wins by ideal feedback, unless that is asked for", async () => {
+  const slow = { ...SMALL, bits: 128, width: 32, blockChannels: 4, linkLatency: "10ns", linkBandwidth: "1Gb/s" };
+  const { designs } = await search({ ...slow, feedback: undefined });
+  expect(designs.map(({ settings }) => settings.feedback).sort()).toEqual(["bus", "mesh"]);
+  expect(winner(await search(slow)).stepNs).toBeLessThan(Math.min(...designs.map(({ stepNs }) => stepNs)));
+});
+
+test("for throughput, the budget is filled with copies", async () => {
+  const { settings, areaMm2, operationIntervalNs, exportable, copyExportable } = winner(
+    await search({ ...ROWERS, goal: "throughput", maxArea: "40mm2" }),
+  );
+  const [all, one] = [settings, { ...settings, copies: 1 }].map((options) => chipOf(options, { op: "pow" }));
+  expect([settings.copies, areaMm2]).toEqual([Math.floor(40 / one.areaMm2), all.areaMm2]);
+  expect((operationIntervalNs * all.operationsPerSecond) / 1e9).toBeCloseTo(1, 0.7);
+  expect([exportable, copyExportable]).toEqual([false, true]);
+});
+
+test("of designs within 5%, the smallest is named", async () => {
+  const { designs, best, fastest } = await search({ ...ROWERS, bits: 512, rowers: 1, pipeline: "8..12" });
+  const [least] = designs.map(({ stepNs }) => stepNs).sort((a, b) => a - b);
+  const close = designs.filter(({ stepNs }) => stepNs <= 1.05 * least);
+  expect(close.length).toBeGreaterThan(1);
+  expect([designs[fastest].stepNs, designs[best].areaMm2]).toEqual([
+    least,
+    Math.min(...close.map(({ areaMm2 }) => areaMm2)),
+  ]);
+});
+
+test("a named design has only the flags that matter, and the counter ends where the summary does", async () => {
+  const counts = [];
+  const found = await search({ ...ROWERS, width: "30,31", rowers: "129,200" }, undefined, (progress) =>
+    counts.push(progress),
+  );
+  expect(winner(found).settings).not.toHaveProperty("rowers");
+  expect(counts.findLast(({ phase }) => phase === "weighing").done).toBe(found.designs.length);
+  expect(found.edges).toEqual(["width"]);
+  const oneBlock = await search({ ...SMALL, width: 64, blockChannels: 16, feedback: "mesh", topology: "tree" });
+  expect(Object.keys(winner(oneBlock).settings).sort()).toEqual(["arch", "bits", "blockChannels", "tech", "width"]);
+});
+
+test("a private key is two powers of half the size, side by side where two copies fit", async () => {
+  const half = winner(await search({ ...ROWERS, rowers: 2 }));
+  const crt = async (copies) =>
+    winner(
+      await search({ ...ROWERS, bits: 256, rowers: 2, crt: true, maxArea: `${(copies + 0.5) * half.areaMm2}mm2` }),
+    );
+  expect(await crt(1)).toMatchObject({ settings: { bits: 128 }, operationNs: 2 * half.operationNs });
+  expect(await crt(3)).toMatchObject({ settings: { bits: 128, copies: 2 }, operationNs: half.operationNs });
+});
+
+test("the positional rival's cycles are those on paper, and it is no worse than compare's estimate", async () => {
+  // 2,050 bits are 65 digits. With a quotient 3 rows old there are 68, which 34 columns take in 2 passes.
+  expect(serialCycles(2048, { width: 32, columns: 34 }, 5)).toEqual({ passes: 2, cycles: (68 + 3) * 2 + 5 + 2 });
+  const { positional } = await search({ ...ROWERS, bits: 256, rowers: 1, maxArea: "6mm2" });
+  const unpipelined = estimateSerialMontgomery(new Parts(technologyOf("osu018")), 256, 32);
+  expect([unpipelined.areaMm2 < 6, positional.areaMm2 < 6]).toEqual([true, true]);
+  expect(positional.operationNs).toBeLessThanOrEqual(1.05 * 1.5 * 256 * unpipelined.stepNs);
+});

@@ -8,6 +8,7 @@ import {
   rangeCondition,
   searchBases,
 } from "../montgomery/design.ts";
+import { Recent } from "../recent.ts";
 
 export interface BajardDesign extends MontgomeryDesign {
   /** m_r, the redundant channel's modulus. */
@@ -42,11 +43,16 @@ export function proveBajard(
   return [coprimeCondition(statement, design, design.redundant, request.modulus), ...bounds(design, request)];
 }
 
+const searches = new Recent<BajardDesign>();
+
 /** The smallest proven design or, if there is none, the closest one. The bases are odd, so m_r is a power of 2. */
 export function searchBajard(request: MontgomeryRequest): BajardDesign {
-  return searchBases(
-    request,
-    (bases) => ({ ...bases, redundant: 1n << BigInt(ceilLog2(bases.a.length + 1)) }),
-    (design) => bounds(design, request),
+  const { bits, width, baseSize, bases: given, modulus, demand } = request;
+  return searches.get([bits, width, baseSize, given, modulus, demand], () =>
+    searchBases(
+      request,
+      (bases) => ({ ...bases, redundant: 1n << BigInt(ceilLog2(bases.a.length + 1)) }),
+      (design) => bounds(design, request),
+    ),
   );
 }

@@ -8,6 +8,7 @@ import {
   rangeCondition,
   searchBases,
 } from "../montgomery/design.ts";
+import { Recent } from "../recent.ts";
 
 export interface CoxRowerDesign extends MontgomeryDesign {
   /** q: the Cox adds the top q bits of each ξ. */
@@ -120,14 +121,19 @@ function solveCox(bases: MontgomeryDesign, request: CoxRowerRequest): CoxRowerDe
   return { ...bases, coxBits: request.coxBits ?? Math.min(bases.width, 16), alpha: request.alpha ?? 0.5 };
 }
 
+const searches = new Recent<CoxRowerDesign>();
+
 /** The smallest proven design or, if there is none, the closest one. */
 export function searchCoxRower(request: CoxRowerRequest): CoxRowerDesign {
   if (request.coxBits !== undefined && request.coxBits > request.width) {
     throw new InputError(`--alpha-bits ${request.coxBits} exceeds the channel width; use at most ${request.width}.`);
   }
-  return searchBases(
-    request,
-    (bases) => solveCox(bases, request),
-    (design) => bounds(design, request),
+  const { bits, width, baseSize, bases: given, modulus, demand, coxBits, alpha } = request;
+  return searches.get([bits, width, baseSize, given, modulus, demand, coxBits, alpha], () =>
+    searchBases(
+      request,
+      (bases) => solveCox(bases, request),
+      (design) => bounds(design, request),
+    ),
   );
 }

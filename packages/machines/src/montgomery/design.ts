@@ -1,5 +1,6 @@
 import type { Condition, Demand } from "@systole/model";
 import { coprimesFrom, gcd, InputError, log2, product } from "@systole/rns";
+import { Recent } from "../recent.ts";
 
 /** Two bases of n moduli each, named as by Kawamura et al. The Montgomery radix is B = Π b_i. */
 export interface MontgomeryBases {
@@ -118,11 +119,14 @@ export function rangeCondition(name: string, statement: string, needed: bigint, 
   return { name, statement, value: log2(needed) - log2(scale), limit, unit: "bits", holds: needed <= room };
 }
 
+const sharedFactors = new Recent<number>();
+
 /** Whether all these moduli are pairwise coprime, and those of base b coprime to the modulus. */
 export function coprimeCondition(statement: string, design: MontgomeryBases, extra: bigint, modulus = 1n): Condition {
-  const moduli = [...design.a, ...design.b, extra];
-  const all = product(moduli);
-  const shared =
-    moduli.filter((m) => gcd(all / m, m) !== 1n).length + design.b.filter((m) => gcd(modulus, m) !== 1n).length;
+  const shared = sharedFactors.get([design, extra, modulus], () => {
+    const moduli = [...design.a, ...design.b, extra];
+    const all = product(moduli);
+    return moduli.filter((m) => gcd(all / m, m) !== 1n).length + design.b.filter((m) => gcd(modulus, m) !== 1n).length;
+  });
   return { name: "coprime", statement, value: shared, limit: 0, unit: "", holds: shared === 0 };
 }

@@ -1,5 +1,8 @@
 import { type Condition, type Demand, ONE_PRODUCT } from "@systole/model";
 import { alphaOffset, log2, product, type SorDesign } from "@systole/rns";
+import { Recent } from "../recent.ts";
+
+const proofs = new Recent<Condition[]>();
 
 interface Fraction {
   readonly numerator: bigint;
@@ -38,6 +41,10 @@ export function largestReduced(moduli: readonly bigint[], bits: number, demand: 
 }
 
 export function proveSor(design: SorDesign, demand: Demand = ONE_PRODUCT): Condition[] {
+  return proofs.get([design, demand], () => conditionsOf(design, demand));
+}
+
+function conditionsOf(design: SorDesign, demand: Demand): Condition[] {
   const { moduli, width, alphaBits } = design;
   const q = BigInt(alphaBits);
   const offset = alphaOffset(design);

@@ -1,6 +1,7 @@
 import { type Demand, ONE_PRODUCT } from "@systole/model";
 import type { SorDesign } from "@systole/rns";
 import { coprimesFrom, InputError, primesFrom, product } from "@systole/rns";
+import { Recent } from "../recent.ts";
 import { alphaError, largestReduced, proveSor, scalingError } from "./proof.ts";
 
 export const MAX_MODULUS_BITS = 8192;
@@ -91,8 +92,15 @@ function fewestChannels(family: Family, request: SorRequest): number | undefined
   return undefined;
 }
 
+const searches = new Recent<SorDesign | undefined>();
+
 /** The proven design with the fewest channels, if either family of moduli has one. */
 export function smallestProvenSor(request: SorRequest): SorDesign | undefined {
+  const { bits, width, blockChannels, channels, alphaBits, delta, demand } = request;
+  return searches.get([bits, width, blockChannels, channels, alphaBits, delta, demand], () => searchFamilies(request));
+}
+
+function searchFamilies(request: SorRequest): SorDesign | undefined {
   // The error grows with N, so once the range is ample a larger N cannot help. Δ can eat at
   // most q ≤ w bits of the range, which two more channels restore.
   const tries = request.channels === undefined ? 3 : 1;

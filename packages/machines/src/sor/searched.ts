@@ -1,8 +1,18 @@
 import type { SearchSpace } from "@systole/model";
 import { PIPELINES, SEED_WIDTHS, upTo, WIDTHS } from "../searched.ts";
 
-/** The arrays that a search tries. Where links cost something, wires that are exempt from that cannot be built. */
-export function searchedArrays(linksCost: boolean): SearchSpace {
+/**
+ * The arrays that a search tries. None may win by a part that goes unpriced: ideal feedback is exempt
+ * from the cost of links, and a device's resources leave out a bus or a mesh.
+ */
+export function searchedArrays({
+  linksCost,
+  onDevice,
+}: {
+  readonly linksCost: boolean;
+  readonly onDevice: boolean;
+}): SearchSpace {
+  const networks = onDevice && !linksCost ? [] : ["bus", "mesh"];
   return {
     values: {
       width: WIDTHS,
@@ -10,13 +20,15 @@ export function searchedArrays(linksCost: boolean): SearchSpace {
       pipeline: PIPELINES,
       shareGamma: [true, false],
       topology: ["chain", "tree", "row"],
-      feedback: [...(linksCost ? [] : ["ideal"]), "bus", "mesh"],
+      feedback: [...(linksCost ? [] : ["ideal"]), ...networks],
       // The other routing takes k times the links.
       meshRouting: ["yx"],
     },
     seeds: SEED_WIDTHS.flatMap((width) => [2, 8].map((blockChannels) => ({ width, blockChannels, pipeline: 6 }))),
     dimensions: ["width", "blockChannels", "topology"],
-    tidy(shape) {
+    tidy(shape, isOneBlock) {
+      // Its results go nowhere, and a mesh without hops would even spare it the wire to itself.
+      if (isOneBlock) return { ...shape, feedback: undefined, meshRouting: undefined };
       if (shape.topology !== "row") return shape.feedback === "mesh" ? shape : { ...shape, meshRouting: undefined };
       // Two rows swap their results on ideal wires.
       if (linksCost && shape.schedule === "right-to-left") return undefined;

@@ -21,6 +21,8 @@ export interface Scored {
   readonly point: Point;
   /** Less is better. */
   readonly score: number;
+  /** About the best that another size of the same shape could score. */
+  readonly promise: number;
 }
 
 // Any design within the budget scores below any that is too slow, and any of those below one that is over it.
@@ -29,6 +31,10 @@ const [TOO_SLOW, OVER_BUDGET, PASSED_OVER] = [1e30, 1e60, 1e90];
 const WORTH_COPYING = 1.15;
 /** On a long axis, a quick climb tries only the values that are these many places away. */
 const STRIDES = [1, 2, 4, 8, 16];
+/** A direction is given up after so many poor values in a row. */
+const PATIENCE = 6;
+/** Another size is not expected to do the same work in less than this share of the area. */
+const LEAST_SHRINKING = 0.8;
 const ONE_BLOCK = { rows: 1, columns: 1 };
 
 export function paceOf(goal: Question["goal"], { operationNs, operationIntervalNs }: Weighed): number {
@@ -51,17 +57,18 @@ export class Climber {
   /** A point stands for the best of itself, its cuts and its copies. */
   async score(point: Point, anySize = false): Promise<Scored> {
     const whole = await this.pool.weigh(point, {}, anySize);
-    if (!whole) return { point, score: Infinity };
+    if (!whole) return { point, score: Infinity, promise: Infinity };
     const cuts = await this.cutsOf(point, whole.design);
     const scores = [whole, ...cuts].map(({ design }) => this.scoreOf(design));
-    return { point, score: Math.min(...scores, await this.copiesScore(point, whole.design)) };
+    const score = Math.min(...scores, await this.copiesScore(point, whole.design));
+    return { point, score, promise: Math.min(score, this.promiseOf(whole.design)) };
   }
 
   /** The best size for a shape, found along a ladder from the size that is most like `like`'s. */
-  async sized(family: Family, shape: Mapping, like?: Point["extent"]): Promise<Scored> {
+  async sized(family: Family, shape: Mapping, like?: Point["extent"], toBeat = Infinity): Promise<Scored> {
     if (!isSized(family)) return this.score({ family, shape });
     const full = this.pool.fullSize(family, shape);
-    if (!full) return { point: { family, shape }, score: Infinity };
+    if (!full) return { point: { family, shape }, score: Infinity, promise: Infinity };
     const ladder = sizeLadder(full, like?.size ?? ONE_BLOCK);
     // The same share of the whole takes about the same area, whatever the size of a block.
     const units = like ? (unitsOf(full) * unitsOf(like.size)) / unitsOf(like.full) : 1;
@@ -72,6 +79,7 @@ export class Climber {
     const rung = (index: number): Promise<Scored> =>
       this.score({ family, shape, extent: { size: ladder[index], full } });
     let best = await rung(at);
+    if (best.promise >= toBeat) return best;
     for (const direction of best.score >= OVER_BUDGET ? [-1, 1] : [1, -1]) {
       const from = at;
       for (let stride = 1; ladder[at + direction]; ) {
@@ -95,18 +103,33 @@ export class Climber {
     };
     for (let last: Scored | undefined; last !== best; ) {
       last = best;
-      for (const [name, values] of Object.entries(family.axes)) {
-        const { shape, extent } = best.point;
-        const at = values.indexOf(shape[name]);
-        for (const [i, value] of values.entries()) {
-          const near = values.length <= STRIDES.length || STRIDES.includes(Math.abs(i - at));
-          if (i === at || !(near || thorough)) continue;
-          const changed = { ...shape, [name]: value };
-          if (near || family.dimensions.includes(name)) take(await this.sized(family, changed, extent));
-          if (thorough) take(await this.score(this.atSize(family, changed, extent)));
-        }
-      }
+      for (const name of Object.keys(family.axes)) take(await this.along(name, best, thorough));
       take(await this.resized(best.point, thorough));
+    }
+    return best;
+  }
+
+  /** The best of one setting's values, tried outward from its own in both directions. */
+  private async along(name: string, from: Scored, thorough: boolean): Promise<Scored> {
+    const { family, shape, extent } = from.point;
+    const values = family.axes[name];
+    const at = values.indexOf(shape[name]);
+    let best = from;
+    for (const direction of [1, -1]) {
+      let [poor, last] = [0, from.promise];
+      for (let i = at + direction; i >= 0 && i < values.length && poor < PATIENCE; i += direction) {
+        if (!thorough && values.length > STRIDES.length && !STRIDES.includes(Math.abs(i - at))) continue;
+        const changed = { ...shape, [name]: values[i] };
+        const same = await this.score(this.atSize(family, changed, extent));
+        if (same.score < best.score) best = same;
+        if (same.promise < best.score || same === best) {
+          const refitted = await this.sized(family, changed, extent, best.score);
+          if (refitted.score < best.score) best = refitted;
+        }
+        // Figures jump from one width to the next, so only a long run of poor values ends the search.
+        const isPoor = same.promise > best.score && (same.promise >= last || same.promise > 2 * best.score);
+        [poor, last] = [isPoor ? poor + (thorough ? 1 : 2) : 0, same.promise];
+      }
     }
     return best;
   }
@@ -135,6 +158,17 @@ export class Climber {
     const isWhole = unitsOf(like.size) === unitsOf(like.full);
     const size = { rows: Math.min(full.rows, like.size.rows), columns: Math.min(full.columns, like.size.columns) };
     return { family, shape, extent: { size: isWhole ? full : size, full } };
+  }
+
+  /** Speed grows no faster than size, and a smaller machine is no faster. */
+  private promiseOf(design: Weighed): number {
+    const { budget, accepts, mostSize = Infinity, withinNs } = this.aim;
+    const paceNs = paceOf(this.question.goal, design);
+    if (accepts && !accepts(design)) return PASSED_OVER;
+    if (withinNs !== undefined) return sizeOf(design) * Math.max(LEAST_SHRINKING, paceNs / withinNs);
+    const share = Math.max(roomShare(design, budget) / budget.maxChips, sizeOf(design) / mostSize);
+    // Copies make up for a machine's size, so for throughput what counts is its rate for that size.
+    return this.question.goal === "latency" ? paceNs * Math.min(1, share) : paceNs * share * LEAST_SHRINKING;
   }
 
   private scoreOf(design: Weighed, paceNs = paceOf(this.question.goal, design)): number {

@@ -69,14 +69,17 @@ export class Pool {
 
   /** Undefined for a design that is refused. `more` adds copies or a cut, and `anySize` lifts the limit on links. */
   async weigh(point: Point, more: Mapping = {}, anySize = false): Promise<Entry | undefined> {
-    const settings = this.settingsOf(point, more);
+    const settings = this.settingsOf(point, more, false);
     if (!settings) return undefined;
     const key = this.keyOf(settings);
     if (this.bySettings.has(key)) return this.bySettings.get(key);
     await this.takeTurns();
     const design = this.attempt(() => {
       const planned = this.scales.plan(settings);
-      return anySize || planned.machine.linkCount <= MOST_LINKS ? this.scales.weigh(settings, planned) : undefined;
+      const { linkCount, description } = planned.machine;
+      const alone = description.physicalBlocks === 1 && this.settingsOf(point, more, true);
+      if (alone) return this.scales.weigh(alone);
+      return anySize || linkCount <= MOST_LINKS ? this.scales.weigh(settings, planned) : undefined;
     });
     const entry = design && this.admit({ design, point, settled: false });
     this.bySettings.set(key, entry);
@@ -134,10 +137,10 @@ export class Pool {
   }
 
   /** With only what differs from the defaults; undefined if it cannot be built. */
-  private settingsOf({ family, shape, extent }: Point, more: Mapping): Mapping | undefined {
+  private settingsOf({ family, shape, extent }: Point, more: Mapping, isOneBlock: boolean): Mapping | undefined {
     const { size, full } = extent ?? {};
     const whole = !size || (size.rows === full?.rows && size.columns === full.columns);
-    const tidied = family.tidy(shape);
+    const tidied = family.tidy(shape, isOneBlock);
     if (!tidied) return undefined;
     const all: Record<string, unknown> = { ...tidied, ...(!whole && family.architecture.shrunk?.(size)), ...more };
     if (!isChosen(SPACE_OPTIONS.chips, all.chips)) for (const name of BETWEEN_CHIPS) all[name] = undefined;

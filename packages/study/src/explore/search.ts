@@ -13,10 +13,11 @@ export const CLOSE_WITHIN = 0.05;
 const SMALL_SPACE = { shapes: 600, links: 150_000 };
 /** Planning a design takes as long as this many links do. */
 const LINKS_OF_PLANNING = 60;
+const LINKS_A_UNIT = 16;
 /** Of the user's lists, so many combinations are each given a start of their own. */
 const MOST_LISTED = 24;
 /** An architecture whose quick climb ends this far behind the best gets no thorough one. */
-const HOPELESS = 1.5;
+const HOPELESS = 1.25;
 
 export interface Choice {
   readonly fastest: Entry;
@@ -115,7 +116,9 @@ export class Search {
       }
     }
     const tops: Scored[] = [];
-    for (const { point } of starts.sort((a, b) => a.score - b.score).slice(0, 2)) tops.push(await climber.climb(point));
+    starts.sort((a, b) => a.score - b.score);
+    for (const { point } of starts.slice(0, 2).filter(({ score }) => score <= HOPELESS * starts[0].score))
+      tops.push(await climber.climb(point));
     return tops.sort((a, b) => a.score - b.score)[0];
   }
 
@@ -129,7 +132,11 @@ export class Search {
       return full ? allSizes(full).map((size) => ({ family, shape, extent: { size, full } })) : [];
     });
     const links = points.reduce((sum, { extent }) => {
-      return sum + LINKS_OF_PLANNING + (extent ? extent.size.rows * extent.full.columns : 0);
+      return (
+        sum +
+        LINKS_OF_PLANNING +
+        (extent ? extent.size.rows * extent.full.columns + LINKS_A_UNIT * extent.size.columns : 0)
+      );
     }, 0);
     const anySize = isAsked && !isSized(family);
     if (links > SMALL_SPACE.links && !anySize) return false;

@@ -75,7 +75,10 @@ function linksCost(given: Axes): boolean {
 function familyOf(architecture: Architecture, given: Axes, { goal, work }: Question): Family {
   const foreign = foreignOptions(architecture);
   const own = Object.entries(given).filter(([name]) => !(name in foreign || COMMON.some((one) => one === name)));
-  const { values, ...space } = architecture.searched?.(linksCost(given)) ?? {
+  const { values, ...space } = architecture.searched?.({
+    linksCost: linksCost(given),
+    onDevice: "device" in given,
+  }) ?? {
     ...{ values: {}, seeds: [{}], dimensions: [] },
     tidy: (shape: Mapping): Mapping => shape,
   };

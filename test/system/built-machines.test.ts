@@ -1,11 +1,9 @@
 import { intervalOf } from "@systole/model";
+import { estimateRun, readSettings, Session } from "@systole/runner";
 import { stressCases } from "@systole/workloads";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { estimateRun } from "../src/estimate.ts";
-import { Session } from "../src/session.ts";
-import { readSettings } from "../src/settings/settings.ts";
-import { runCases } from "./support.ts";
+import { runCases } from "../../packages/runner/test/support.ts";
 
 // Machines of 100 bits, with every fold, pipeline, cut and number in flight. SYSTOLE_RUNS tries more of them.
 const RUNS = Number(process.env.SYSTOLE_RUNS ?? 1);
@@ -32,9 +30,7 @@ const arrays = fc.option(fc.tuple(upTo(5), upTo(5)), { nil: undefined, freq: 3 }
     feedback: fc.constantFrom("ideal", "bus", "mesh"),
   }),
 );
-const rows = fc
-  .record({ ...common, topology: fc.constant("row"), chips: fc.constantFrom("1x2", "1x3") })
-  .map((settings) => ({ ...settings, pipeline: undefined }));
+const rows = fc.record({ ...common, topology: fc.constant("row"), chips: fc.constantFrom("1x2", "1x3") });
 const rowers = upTo(4).chain((count) =>
   fc.record({
     ...common,
@@ -125,13 +121,13 @@ async function check(settings) {
 }
 
 test.each([
-  ["arrays", arrays, 2],
-  ["a row", rows, 2],
-  ["Rowers", rowers, 2],
+  ["arrays", arrays, 5],
+  ["a row", rows, 1],
+  ["Rowers", rowers, 3],
 ])(
   "on %s: answers are BigInt's, hosts change no time, what-ifs are real runs, and the busiest part bounds the interval",
   async (_, machines, numRuns) => {
     await fc.assert(fc.asyncProperty(machines, check), { seed: 1, numRuns: RUNS * numRuns, endOnFailure: true });
   },
-  RUNS * 60_000,
+  RUNS * 120_000,
 );
