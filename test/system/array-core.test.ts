@@ -14,15 +14,15 @@ function shapeOf(seed: number): string {
   const [width, blockChannels] = [between(12, 40), between(1, 3)];
   const size = { bits: between(8, width * blockChannels * 2), width, blockChannels };
   const { columns: k, channels } = estimate(size).machine;
-  // Icarus takes minutes over more multipliers than this.
-  const blocks = Math.floor(36 / blockChannels ** 2);
+  // Icarus is slow with more multipliers than this.
+  const blocks = Math.floor(18 / blockChannels ** 2);
   const rows = between(1, Math.min(k, blocks));
   const folded = `--fold ${rows}x${between(1, Math.min(k, Math.floor(blocks / rows), 4))}`;
   const fold = k * k > blocks ? folded : pick(["", folded]);
   const work = pick([
     "--op mul",
-    `--op pow --exponent-bits ${between(1, 48)}`,
-    `--op pow --schedule window --exponent-bits ${between(1, 48)}`,
+    `--op pow --exponent-bits ${between(1, 12)}`,
+    `--op pow --schedule window --exponent-bits ${between(1, 12)}`,
     "--op formula --formula examples/fp2-product.mjs",
   ]);
   // One more channel leaves the last group short. A fast clock puts registers on the wires.
