@@ -58,6 +58,18 @@ test("a Rower's cycle is one modular multiply-accumulate between registers", () 
   expect(machine.notes).toEqual(["--tech gives this machine's delays, so --clock has no effect."]);
 });
 
+test("a Rower's constants go into a macro, whose access time can set the cycle", () => {
+  const macros = [{ name: "ram", width: 64, words: 4096, delayNs: 20, areaUm2: 100, energyPj: 0 }];
+  const [plain, tiled] = [ROUND, { ...ROUND, memory: { macros } }].map((tech) =>
+    estimate({ arch: "cox-rower", rowers: 1, tech }),
+  );
+  expect(tiled.machine.montgomery.cycleNs).toBe(20 + 0.5);
+  // One macro takes the place of the stored bits and of a 32-bit read multiplexer.
+  const savedUm2 = 1e6 * (plain.chip.floorplan.storageMm2 - tiled.chip.floorplan.storageMm2);
+  expect(savedUm2).toBeCloseTo(plain.machine.romBits + 32 * 10 - 100, 0);
+  expect(tiled.chip.floorplan.logicMm2).toBe(plain.chip.floorplan.logicMm2);
+});
+
 test("in osu018, wider channels and larger blocks take longer", () => {
   const firstBlockNs = (width, blockChannels) =>
     estimate({ tech: "osu018", bits: 64, width, blockChannels }).chip.blocks[0].busyNs;

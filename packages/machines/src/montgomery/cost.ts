@@ -82,7 +82,7 @@ export class MontgomeryCost {
     return {
       logic,
       registers: parts.registerFile(bits, channels * (holding.registers + WORKING_REGISTERS) * holding.inFlight),
-      rom: inSeries(parts.rom(romBits), parts.read(bits, romBits / bits), parts.register(bits)),
+      rom: parts.memory(bits, romBits / bits),
     };
   }
 

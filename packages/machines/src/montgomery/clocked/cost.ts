@@ -48,8 +48,9 @@ export class ClockedCost {
     const [{ parts: opening }, ...rest] = core.paths(sizes);
     const operandsPs = pathPs(opening.slice(1));
     // Flip-flops are picked before the register that takes their word. A macro gives its word after the clock's edge.
+    // The operand's multiplexer is set long before that, and a register's delay allows for passing one.
     const readPs = delayPs(priceOf(parts, opening[0]));
-    const memoryPs = readPs + (parts.tiling(core.width, sizes.constants) ? operandsPs - pathPs([]) : 0);
+    const memoryPs = readPs + (parts.tiling(core.width, sizes.constants) ? pathPs(opening.slice(2)) - pathPs([]) : 0);
     this.logicPs = Math.max(memoryPs, operandsPs, ...rest.map((path) => pathPs(path.parts)));
 
     const blocks = Array.from({ length: rowers + 1 }, (_, column) => ({ row: 0, column }));
