@@ -10,8 +10,8 @@ import { readManual } from "../support/manual.ts";
 const manual = readManual(root);
 // Every command of these is run. On other pages, those that are followed by output.
 const RUN_WHOLE = ["README.md", "docs/tutorial.md", "docs/study.md"];
-// The package test and CI run these.
-const RUN_ELSEWHERE = ["npm start", "npm test"];
+// CI, the package test and the Compose test run these.
+const RUN_ELSEWHERE = ["npm start", "npm test", "docker compose up"];
 // Commands, and perhaps lines of their output, or one column of their CSV file as a table.
 const EXAMPLE = /```sh\n([^`]+)```\n(?:\n```text\n([^`]+)```|\n`(\w+)`:\n\n((?:\|.*\n)+))?/g;
 
@@ -158,7 +158,8 @@ test("the diagrams are what npm run diagrams draws", { timeout: 300_000 }, async
   const filesIn = (folder) =>
     Object.fromEntries(
       readdirSync(folder)
-        .filter((name) => name.endsWith(".svg"))
+        // The benchmark measures that one.
+        .filter((name) => name.endsWith(".svg") && name !== "scaling.svg")
         .map((name) => [name, readFileSync(join(folder, name), "utf8")]),
     );
   expect(filesIn(drawn)).toEqual(filesIn(join(root, "docs/images")));
