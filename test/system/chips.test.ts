@@ -49,5 +49,4 @@ test("the dashboard draws a fold on its chips, and names the crossings", async (
   await page.getByText("chip edge").waitFor();
   await page.getByRole("application", { name: "The array, 4 by 4 blocks" }).click({ position: { x: 40, y: 40 } });
   await page.getByText("It plays logical rows 0 to 2 and columns 0 to 2.").waitFor();
-  if (process.env.SHOT) await page.screenshot({ path: process.env.SHOT, fullPage: true });
 });

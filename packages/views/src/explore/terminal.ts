@@ -2,11 +2,13 @@ import { printable } from "@systole/options/text";
 import type { ChosenSetting } from "@systole/runner";
 import type { Exploration } from "@systole/study/explore";
 import { adviceOf, remarksOf } from "../front/advice.ts";
-import { columnsOf, designFlags, ladder, paceOf, searchSummary } from "../front/words.ts";
+import { columnsOf, designFlags, ladder, paceOf, searchSummary, sizeOf } from "../front/words.ts";
 import { paragraphs, sections, settingsSection, wrap } from "../terminal/format.ts";
 
 // A design is worth a row if it is this much faster than the last.
 const WORTH_A_ROW = 1.5;
+// Designs far beyond the budget are left to the page and the files.
+const LARGEST_SHOWN = 8;
 const LEAST_DESIGN_COLUMNS = 20;
 
 export function explorationText(
@@ -19,7 +21,9 @@ export function explorationText(
   const advice = adviceOf(exploration, file);
   const best = new Set(ladder(exploration));
   const marked = advice[0].design;
-  const rungs = exploration.designs.filter((design) => design === marked || best.has(design));
+  const rungs = exploration.designs.filter(
+    (design) => design === marked || (best.has(design) && sizeOf(design) <= LARGEST_SHOWN * sizeOf(marked)),
+  );
   let last = Infinity;
   const shown = rungs.filter((design) => {
     const pace = design[paceOf(exploration)];

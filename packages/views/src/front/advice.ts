@@ -91,11 +91,13 @@ function positionalRemark(exploration: Exploration, winner: ExploredDesign | und
   // Another workload's program is compiled for RNS, so there only multiplications compare.
   const ofSteps = goal === "latency" ? winner.stepNs / stepNs : (copies * winner.intervalNs) / stepNs;
   const lead = op ? ofSteps : winner[paceOf(exploration)] / positional[paceOf(exploration)];
+  const unsure =
+    Math.max(lead, 1 / lead) <= 1 + (exploration.modelError ?? 0) ? ", which is within the model's error" : "";
   const verdict =
     lead > 1 + exploration.closeWithin
-      ? `RNS loses: that is ${times(lead)} as fast.`
+      ? `RNS loses: that is ${times(lead)} as fast${unsure}.`
       : lead < 1 / (1 + exploration.closeWithin)
-        ? `RNS wins: it is ${times(1 / lead)} as fast.`
+        ? `RNS wins: it is ${times(1 / lead)} as fast${unsure}.`
         : "The two are level.";
   return `${estimate} ${op ? "In multiplications alone, " : ""}${verdict} ${caveat}`;
 }
@@ -113,7 +115,7 @@ function basisRemark(
     share === undefined
       ? winner?.resources?.limit === "blockRams" && "The winner is mostly memory: block RAMs run out first."
       : `The winner is ${share > 0.5 ? "mostly memory" : "mostly logic"}: memories and registers take ${percent(share)} of its area.`;
-  return [`These figures rest on ${technology} (${source.split(/[:.] /)[0]}).`, error, memory]
+  return [`These figures rest on ${technology}${onDevice ? "" : ` (${source.split(/[:.] /)[0]})`}.`, error, memory]
     .filter(Boolean)
     .join(" ");
 }
@@ -144,6 +146,8 @@ export function remarksOf(exploration: Exploration): string[] {
     winner && bestArray === null && triedArrays && "No Sum-of-Residues array fits the budget.",
     winner && bestExportable === null && "No design within the budget can be exported.",
     basisRemark(exploration, winner),
+    new Set(designs.flatMap(({ onFront, clockMhz }) => (onFront ? clockMhz === undefined : []))).size > 1 &&
+      "Only a clocked design's energy counts its glitches, so that of one without --pipeline may be up to 4 times too low.",
     crt && `A private-key operation is two powers of ${Math.ceil(bits / 2)} bits. Joining their results is left out.`,
     !crt &&
       !op &&
