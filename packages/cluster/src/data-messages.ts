@@ -112,7 +112,7 @@ export interface BatchCommand {
 export type Order = object;
 
 /** What the coordinator must know of a batch whose cases it never sees. */
-export interface Outline {
+export interface BatchOutline {
   readonly steps: number;
   readonly multiplications: number;
   readonly slowestLane: number;
@@ -202,7 +202,7 @@ export interface Ready {
   readonly batch: number;
   readonly kernel: KernelName;
   /** For an order. */
-  readonly outline?: Outline | undefined;
+  readonly outline?: BatchOutline | undefined;
 }
 
 export type DataReport = Ready | Checkpoint;

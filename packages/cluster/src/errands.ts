@@ -1,6 +1,6 @@
 // The work on cases that is not emulation: making a batch, reading its answers, and checking them.
 import type { Program } from "@systole/model";
-import type { Order, Outline, State } from "./data-messages.ts";
+import type { BatchOutline, Order, State } from "./data-messages.ts";
 
 /** A batch that is ready for hosts. */
 export interface MadeBatch {
@@ -18,7 +18,7 @@ export type Errand =
   | { readonly kind: "check"; readonly order: Order };
 
 export interface Replies {
-  readonly make: MadeBatch & { readonly outline: Outline };
+  readonly make: MadeBatch & { readonly outline: BatchOutline };
   readonly read: Uint8Array;
   readonly check: Uint8Array;
 }

@@ -8,13 +8,13 @@ type Handler = (data: Uint8Array) => void;
 type Note = readonly [subject: string, data: Uint8Array | boolean];
 
 /** What a `Worker` and a `MessagePort` have in common. */
-export interface Port {
+export interface ThreadPort {
   postMessage(notes: readonly Note[]): void;
   on(event: "message", listener: (notes: readonly Note[]) => void): unknown;
 }
 
 /** Posts the notes of one task together when it ends. By then every room has been written. */
-function batched(port: Port): (note: Note) => void {
+function batched(port: ThreadPort): (note: Note) => void {
   const notes: Note[] = [];
   return (note) => {
     if (notes.push(note) === 1) queueMicrotask(() => port.postMessage(notes.splice(0)));
@@ -22,7 +22,7 @@ function batched(port: Port): (note: Note) => void {
 }
 
 /** Serves the `PortConnection` at the other end of `port`. Returns the function that cuts it off. */
-export function servePort(broker: MemoryBroker, port: Port): () => void {
+export function servePort(broker: MemoryBroker, port: ThreadPort): () => void {
   const connection = broker.connect();
   const post = batched(port);
   const subscriptions = new Map<string, () => void>();
@@ -52,7 +52,7 @@ export class PortConnection implements Transport {
   private readonly post: (note: Note) => void;
   private readonly handlers = new Map<string, Set<Handler>>();
 
-  constructor(port: Port) {
+  constructor(port: ThreadPort) {
     this.post = batched(port);
     port.on("message", (notes) => {
       for (const [subject, data] of notes)

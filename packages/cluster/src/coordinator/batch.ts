@@ -2,11 +2,11 @@ import { KERNEL_NAMES, type KernelName, planeBytes } from "@systole/kernel";
 import { type Job, type LoadedMachine, linkWords, type Machine, stepShape } from "@systole/model";
 import { invariant } from "@systole/rns";
 import type {
+  BatchOutline,
   BitFlip,
   Checkpoint,
   LinkEvent,
   Order,
-  Outline,
   Ready,
   StageEvent,
   State,
@@ -62,7 +62,7 @@ export interface BatchResult extends Played {
 }
 
 export interface OrderResult extends Played {
-  readonly outline: Outline;
+  readonly outline: BatchOutline;
   /** As a clerk wrote them. */
   readonly answers: Uint8Array;
 }
@@ -115,7 +115,7 @@ export class Batch {
   /** Missing while only a host has made the order, or nobody has. */
   private made: MadeBatch | undefined;
   private making: Promise<void> | undefined;
-  private outline: Outline | undefined;
+  private outline: BatchOutline | undefined;
   private resultPs = new Float64Array();
   private kernel: KernelName = KERNEL_NAMES[0];
   /** Missing before the first. */
@@ -199,7 +199,7 @@ export class Batch {
   /** No host may publish until every reader's subscriptions are live. */
   onReady(member: Member, { kernel, outline }: Ready): void {
     this.kernel = slowerKernel(this.kernel, kernel);
-    if (!this.outline) this.learn(outline as Outline);
+    if (!this.outline) this.learn(outline as BatchOutline);
     if (this.attempt?.unready.delete(member)) this.advance();
   }
 
@@ -238,7 +238,7 @@ export class Batch {
     return attempt ? Math.min(...attempt.deployment.hosts.map(stepOf)) : 0;
   }
 
-  private learn(outline: Outline): void {
+  private learn(outline: BatchOutline): void {
     const { steps, multiplications } = outline;
     const sane = Number.isInteger(steps) && steps > 0 && steps < MOST_STEPS && Number.isSafeInteger(multiplications);
     invariant(sane, "a batch has steps");
@@ -277,7 +277,7 @@ export class Batch {
     if ("job" in cargo) return { ...played, outputs: cargo.edges.readOutputs(this.loads, cargo.job, state) };
     const answers =
       read instanceof Uint8Array ? read : await cargo.clerk.do({ kind: "read", order: cargo.order, state });
-    return { ...played, answers, outline: this.outline as Outline };
+    return { ...played, answers, outline: this.outline as BatchOutline };
   }
 
   private advance(): void {

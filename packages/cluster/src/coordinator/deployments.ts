@@ -21,7 +21,7 @@ export interface Mailer {
 }
 
 /** How every netlist of a run is played. */
-export interface Wiring {
+export interface RunWiring {
   /** Links within a host skip the broker. */
   readonly direct: boolean;
   readonly faults: LinkFaults | undefined;
@@ -41,9 +41,9 @@ export class Deployments {
   private readonly netlists = new Map<Netlist, Deployment>();
   private readonly roms = new Map<BatchRoms, { readonly id: number }>();
   private readonly mailer: Mailer;
-  private readonly wiring: Wiring;
+  private readonly wiring: RunWiring;
 
-  constructor(mailer: Mailer, wiring: Wiring) {
+  constructor(mailer: Mailer, wiring: RunWiring) {
     this.mailer = mailer;
     this.wiring = wiring;
   }

@@ -1,14 +1,14 @@
 import type { DataCommand } from "../data-messages.ts";
 import type { Command } from "../protocol.ts";
 import type { Batch } from "./batch.ts";
-import { Deployments, type Mailer, type Wiring } from "./deployments.ts";
+import { Deployments, type Mailer, type RunWiring } from "./deployments.ts";
 import type { Post } from "./post.ts";
 import type { Member } from "./roster.ts";
 import { StallWatch } from "./stall-watch.ts";
 
 export interface ReplicaContext {
   readonly post: Post;
-  readonly wiring: Wiring;
+  readonly wiring: RunWiring;
   /** Whether the run has no other replica. */
   isAlone(replica: Replica): boolean;
 }

@@ -1,6 +1,6 @@
 import type { Machine } from "@systole/model";
 import type { Batch } from "./batch.ts";
-import type { Wiring } from "./deployments.ts";
+import type { RunWiring } from "./deployments.ts";
 import { Partitions } from "./partitions.ts";
 import type { Post } from "./post.ts";
 import { Replica } from "./replica.ts";
@@ -9,7 +9,7 @@ import { groupHosts, type Shape } from "./shape.ts";
 
 export interface ReplicasContext {
   readonly post: Post;
-  readonly wiring: Wiring;
+  readonly wiring: RunWiring;
   /** The most hosts of one replica that this machine is dealt to. */
   hostsFor(machine: Machine): number;
   checkpointSteps(): number;

@@ -1,4 +1,4 @@
-import type { Checkpoint, DataCommand, DataReport, Order, OrderCommand, Outline } from "../data-messages.ts";
+import type { BatchOutline, Checkpoint, DataCommand, DataReport, Order, OrderCommand } from "../data-messages.ts";
 import type { Clerk } from "../errands.ts";
 
 export interface OrdersContext {
@@ -14,7 +14,7 @@ export class Orders {
   /** Grows with each errand that ends. */
   progress = 0;
   private readonly context: OrdersContext;
-  private readonly held = new Map<number, { readonly order: Order; outline?: Outline }>();
+  private readonly held = new Map<number, { readonly order: Order; outline?: BatchOutline }>();
   private errands = 0;
 
   constructor(context: OrdersContext) {
