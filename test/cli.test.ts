@@ -172,7 +172,7 @@ test("help lists the common flags first, and -h lists only those", async () => {
 });
 
 test.each([
-  "plan",
+  "plan --verbose",
   "compare --count 1 --transport memory",
   "sweep --op mul --count 1 --transport memory --topology chain,tree",
 ])("%s states the settings that shaped its result", async (command) => {

@@ -39,7 +39,7 @@ test("the table and the page show the same figures, and a seed stays text", asyn
   expect(stdout).toMatch(/^right( +3\/3){5}$/m);
   expect(stdout).toMatch(/^common step +90 ns +190 ns +180 ns$/m);
   const page = readFileSync(path, "utf8");
-  expect(page).toContain("<td>90 ns</td><td>190 ns</td><td>180 ns</td><td></td><td></td>");
+  expect(page).toContain("<td>90 ns</td><td>190 ns</td><td>180 ns</td></tr>");
   expect(page).toContain("&#60;blink&#62;");
   expect(page).not.toContain("<blink>");
 });

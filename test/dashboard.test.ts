@@ -110,7 +110,7 @@ test("with --attach, a form's run uses the broker's hosts, and its command gives
 test("stopping the dashboard ends its run and every process", async () => {
   const dashboard = await startDashboard();
   const page = await connect(dashboard, dashboard.token);
-  const start = { type: "start", form: { bits: "128", count: "1000000000", hosts: "2" } };
+  const start = { type: "start", form: { bits: "128", count: "1000000000", hosts: "2", transport: "hybrid" } };
   await page.ask(start, "runs", newestIs("running"));
   expect((await page.ask(start, "refused")).message).toMatch(/under way/);
   const children = descendantsOf(dashboard.child.pid);

@@ -12,7 +12,8 @@ async function longRun(flags = "") {
   const args = `stress --bits 128 --count 100000000 --lanes 4 --exponent-bits 16 --hosts 3 --json --log-level debug ${flags}`;
   const run = start(args.trim(), { env: { TMPDIR: temporary } });
   const { pids, brokerPid } = JSON.parse((await run.waitFor(/^.*"cluster ready".*\n/m))[0]);
-  await run.waitFor(/"batch":8,/);
+  // Three replicas have a dozen in flight.
+  await run.waitFor(/"batch":48,/);
   const all = descendantsOf(run.child.pid);
   expect(all).toEqual(expect.arrayContaining([...pids, brokerPid]));
   const ended = async () => {

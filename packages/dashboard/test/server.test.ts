@@ -31,9 +31,10 @@ test("a form can set every machine and chip setting but the file, and nothing of
   const ofGroups = (...groups) => Object.keys(SETTINGS).filter((name) => groups.includes(SETTINGS[name].group));
   expect(ofGroups("Machine", "Chip").filter((name) => !inForm.includes(name))).toEqual(["timing"]);
   expect([...ofGroups("Broker"), "attach"].filter((name) => inForm.includes(name))).toEqual([]);
-  expect(inForm.filter((name) => /file|url|dir/.test(FORM_OPTIONS[name].value))).toEqual(["tech"]);
+  expect(inForm.filter((name) => /file|url|dir/.test(FORM_OPTIONS[name].value))).toEqual(["tech", "device"]);
   // From a form it is a shipped name, and never a path.
   expect(() => readSettings({ tech: "package.json" })).toThrow("choose from osu018");
+  expect(() => readSettings({ device: "package.json" })).toThrow("choose from ecp5-25f");
 });
 
 test("the equivalent command leaves defaults out, and its words survive a shell", () => {

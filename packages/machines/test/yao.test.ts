@@ -1,3 +1,4 @@
+import { stressCases } from "@systole/workloads";
 import { PAIRING, PAIRING_CURVES } from "@systole/workloads/pairing";
 import { describe, expect, test } from "vitest";
 import { planMachine } from "../src/plan.ts";
@@ -78,7 +79,7 @@ describe("yao-254", () => {
     [false, 64, 17090],
   ])("is proven for the pairing with lazy = %s", (lazy, products, reductions) => {
     const proves = (needs) => planMachine(yao, needs).description.proven;
-    const [item] = PAIRING.seeded({ curve: "bn254", count: 1, seed: 1, lazy });
+    const [item] = stressCases({ op: "pairing", curve: "bn254", count: 1, seed: 1, lazy });
     const { needs, part } = PAIRING.recipe(item, { proves });
     expect([Number(needs.demand(1n, 0n)), part({ links: [] }).reductions]).toEqual([products, reductions]);
     expect(proves(needs)).toBe(true);

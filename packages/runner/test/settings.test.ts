@@ -20,7 +20,7 @@ test.each([
   [{ linkBandwidth: "0Gb/s" }, /at least 1Mb\/s/],
   [{ linkBandwidth: "10gb/s" }, /unit/],
   [{ bits: "8193" }, /1 to 8192/],
-  [{ bits: "1e3" }, /whole number/],
+  [{ bits: "1.5e0" }, /whole number/],
   [{ hosts: 0 }, /per-block, or auto/],
   [{ delta: "1" }, /not including, 1/],
   [{ topology: ["chain", "tree"] }, /a list or mapping; choose from chain, tree, row/],
