@@ -1,7 +1,7 @@
 import type { Field } from "@systole/model";
 import { FREE, type LinkCost, NetlistBuilder, type StageSpec, type WireSpec } from "@systole/model";
 import { bitLength } from "@systole/rns";
-import type { Schedule, Span } from "./clocked/schedule.ts";
+import type { RowerSchedule, Span } from "./clocked/schedule.ts";
 import type { MontgomeryDesign } from "./design.ts";
 import { PHASE } from "./job.ts";
 
@@ -34,7 +34,7 @@ export interface RowerShape {
   readonly cyclePs: number;
   readonly link: LinkCost;
   /** Set if the Rowers are pipelined. */
-  readonly schedule?: Schedule | undefined;
+  readonly schedule?: RowerSchedule | undefined;
 }
 
 /** The cycles of a stage for each of its unit's channels in a base, or those that a schedule gives a Rower in all. */
@@ -114,7 +114,7 @@ export class MontgomeryLayout {
   }
 
   /** The unit that steers the extensions has no pipeline to drain, so only Rowers follow the schedule. */
-  private scheduleOf(unit: Unit): Schedule | undefined {
+  private scheduleOf(unit: Unit): RowerSchedule | undefined {
     return unit.block === this.lead ? undefined : this.shape.schedule;
   }
 

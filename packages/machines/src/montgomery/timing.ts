@@ -7,7 +7,7 @@ import { inWholeCycles, wholeCycles } from "../whole-cycles.ts";
 import { RowerCore } from "./clocked/core.ts";
 import { ClockedCost } from "./clocked/cost.ts";
 import { withStalls } from "./clocked/locals.ts";
-import { type Schedule, scheduleOf } from "./clocked/schedule.ts";
+import { type RowerSchedule, scheduleOf } from "./clocked/schedule.ts";
 import { type CostedShape, MontgomeryCost } from "./cost.ts";
 import { MontgomeryLayout } from "./layout.ts";
 import { buildNetlist, type Steering } from "./netlist.ts";
@@ -33,7 +33,7 @@ export interface RowerTiming {
   readonly paced?: (body: Body) => Body;
 }
 
-function netlistOf(shape: TimedShape, cyclePs: number, link: LinkCost, schedule?: Schedule): Netlist {
+function netlistOf(shape: TimedShape, cyclePs: number, link: LinkCost, schedule?: RowerSchedule): Netlist {
   const layout = new MontgomeryLayout({ ...shape, cyclePs, link, schedule }, shape.lead);
   return buildNetlist(layout, shape.steering(layout), shape.rounds);
 }

@@ -1,26 +1,26 @@
 import type { Stage } from "@systole/model";
 import { ceilLog2 } from "@systole/rns";
-import type { Schedule } from "./clocked/schedule.ts";
+import type { ArraySchedule } from "./clocked/schedule.ts";
 import { beatsOf, type Fold } from "./fold.ts";
 import { heldGroups, type SorShape } from "./shape.ts";
 import type { TimingProfile } from "./timing-profile.ts";
 
-export type Timed = Pick<Stage, "delayPs" | "intervalPs" | "overlaps">;
+export type PacedUnit = Pick<Stage, "delayPs" | "intervalPs" | "overlaps">;
 
 /** How long each kind of stage takes, whether the array is folded, clocked, both or neither. */
 export interface Pace {
   /** Set if it has a clock. */
   readonly cyclePs?: number;
-  readonly gamma: Timed;
+  readonly gamma: PacedUnit;
   /** How much longer a γ unit works, once its first group is out. */
   readonly gammaRestPs: number;
   readonly local: NonNullable<Stage["local"]>;
   /** A block's terms for one logical column. Missing if `gamma` covers them, as in Kong's block. */
-  readonly pass?: Timed;
+  readonly pass?: PacedUnit;
   readonly addPs: number;
   /** All that an element of a row does for one logical column, but for the correction. */
-  readonly rowPass: Timed;
-  readonly correction: Timed;
+  readonly rowPass: PacedUnit;
+  readonly correction: PacedUnit;
 }
 
 /** The parts of a folded block's own work, which Kong's block does at one go. */
@@ -62,9 +62,9 @@ export function selfTimedPace(timing: TimingProfile, beat: BeatTimes, shape: Sor
   };
 }
 
-export function clockedPace(schedule: Schedule, { passBeats }: Fold, cyclePs: number): Pace {
+export function clockedPace(schedule: ArraySchedule, { passBeats }: Fold, cyclePs: number): Pace {
   const { groups, gamma, pass, correction, localMultiply, localAdd } = schedule;
-  const timed = (latency: number, interval: number): Timed => ({
+  const timed = (latency: number, interval: number): PacedUnit => ({
     delayPs: latency * cyclePs,
     intervalPs: Math.min(latency, interval) * cyclePs,
   });

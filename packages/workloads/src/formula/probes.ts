@@ -5,7 +5,7 @@ import { InputError, mod, Random } from "@systole/rns";
 import { evaluate, type Formula, integersMod, type ModuleField } from "./formula.ts";
 import { countInverses } from "./primes.ts";
 
-export type Body = (f: ModuleField<unknown>, inputs: unknown[]) => unknown;
+export type FormulaBody = (f: ModuleField<unknown>, inputs: unknown[]) => unknown;
 
 // A prime, so that two different formulas hardly ever agree at a random point.
 const LARGE_PRIME = 2n ** 127n - 1n;
@@ -33,7 +33,7 @@ function* trials(count: number): Generator<FormulaTrial> {
   }
 }
 
-function agrees(body: Body, formula: Formula, { modulus, inputs }: FormulaTrial): boolean {
+function agrees(body: FormulaBody, formula: Formula, { modulus, inputs }: FormulaTrial): boolean {
   const field = integersMod(modulus);
   const reduced = inputs.map((input) => mod(input, modulus));
   return String(body(field, [...reduced])) === String(evaluate(formula, field, reduced));
@@ -49,7 +49,7 @@ function branches({ modulus, inputs }: FormulaTrial): InputError {
 }
 
 /** Refuses a module whose function is not the recorded formula. `own` are the inputs that are about to run. */
-export function checkOnIntegers(body: Body, formula: Formula, own: FormulaTrial | undefined): void {
+export function checkOnIntegers(body: FormulaBody, formula: Formula, own: FormulaTrial | undefined): void {
   const cost = formula.inputs + formula.operations.length + 50 * countInverses(formula);
   const all = trials(formula.inputs);
   if (!agrees(body, formula, all.next().value)) {

@@ -1,7 +1,7 @@
 import type { FormulaTrial } from "@systole/options";
 import { bitLength, hex, InputError } from "@systole/rns";
 import { FORMULA_FORMAT, FORMULA_LIMITS, type Formula, type FormulaOperation, type ModuleField } from "./formula.ts";
-import { type Body, checkOnIntegers } from "./probes.ts";
+import { checkOnIntegers, type FormulaBody } from "./probes.ts";
 
 const count = (n: number): string => n.toLocaleString("en-US");
 
@@ -103,7 +103,7 @@ class Recorder {
 }
 
 /** A module may ask whether f has a method, so one that is missing is blamed only once calling it has failed. */
-function callNamingMethods(body: Body, field: ModuleField<unknown>, inputs: unknown[]): unknown {
+function callNamingMethods(body: FormulaBody, field: ModuleField<unknown>, inputs: unknown[]): unknown {
   const missing = new Set<string>();
   const watched = new Proxy(field, {
     get(target, key): unknown {
@@ -135,7 +135,7 @@ export function traceFormula(exported: Readonly<Record<string, unknown>>, name: 
   }
   const recorder = new Recorder();
   const results = callNamingMethods(
-    body as Body,
+    body as FormulaBody,
     recorder.field,
     Array.from({ length: inputs }, () => recorder.fresh()),
   );
@@ -146,6 +146,6 @@ export function traceFormula(exported: Readonly<Record<string, unknown>>, name: 
     throw new InputError(`passes the limit of ${FORMULA_LIMITS.outputs} outputs. Return fewer`);
   const outputs = Array.from(results, (result) => recorder.placeOf(result, "returns"));
   const formula: Formula = { format: FORMULA_FORMAT, name, inputs, operations: recorder.operations, outputs };
-  checkOnIntegers(body as Body, formula, trial);
+  checkOnIntegers(body as FormulaBody, formula, trial);
   return formula;
 }

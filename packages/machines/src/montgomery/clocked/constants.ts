@@ -1,7 +1,7 @@
 import { type Base, createBase, invert, mod } from "@systole/rns";
 import { rowerShares } from "../layout.ts";
 import { type RomPlan, toDigits } from "../rom.ts";
-import { COLUMN_WORDS, type Schedule } from "./schedule.ts";
+import { COLUMN_WORDS, type RowerSchedule } from "./schedule.ts";
 
 // A core's constants. A turn reads its table straight through, a word for each operation.
 
@@ -11,16 +11,16 @@ const TABLES = [
   ...["fromRadix", "offer", "columns", "complements", "presets"],
 ] as const;
 
-export type Table = (typeof TABLES)[number];
+export type RowerTable = (typeof TABLES)[number];
 
 /** Where each table starts in a Rower's memory, and the words in all of them. */
 export function tableAddresses(
-  schedule: Schedule,
+  schedule: RowerSchedule,
   rounds: number,
   presets: number,
-): Readonly<Record<Table | "end", number>> {
+): Readonly<Record<RowerTable | "end", number>> {
   const { share } = schedule;
-  const sizes: Record<Table, number> = {
+  const sizes: Record<RowerTable, number> = {
     ones: 4 * share,
     differences: 4 * share,
     quotient: share,
@@ -52,14 +52,14 @@ const IDLE: Pair = { a: 1n, b: 1n, scaleA: 0n, scaleB: 0n };
 /** The words of each Rower's memories, for any modulus. */
 export class CoreConstants {
   private readonly plan: RomPlan;
-  private readonly schedule: Schedule;
+  private readonly schedule: RowerSchedule;
   private readonly a: Base;
   private readonly b: Base;
   private readonly rowers: readonly (readonly Pair[])[];
   /** The channel of each word on the bus: every Rower's first, then every Rower's second, and so on. */
   private readonly order: readonly number[];
 
-  constructor(plan: RomPlan, schedule: Schedule) {
+  constructor(plan: RomPlan, schedule: RowerSchedule) {
     const { n, rowers, share } = schedule;
     const [a, b] = [createBase(plan.design.a), createBase(plan.design.b)];
     const shares = rowerShares(n, rowers);
@@ -94,7 +94,7 @@ export class CoreConstants {
     pairs: readonly Pair[],
     modulus: bigint,
     presets: readonly bigint[],
-  ): Omit<Record<Table, bigint[]>, "second" | "columns" | "complements"> {
+  ): Omit<Record<RowerTable, bigint[]>, "second" | "columns" | "complements"> {
     const { design, redundant } = this.plan;
     const moduli = bothBases(pairs);
     const inverse = (x: bigint, m: bigint): bigint => (m === 1n ? 0n : invert(mod(x, m), m));
@@ -144,7 +144,7 @@ export class CoreConstants {
   }
 
   /** Its "ξ" is −w·A⁻¹, to which an exact extension adds Σ ξ_i·a_i⁻¹. That sum is β. */
-  private ofRedundant(m: bigint, modulus: bigint, presets: readonly bigint[]): Record<Table, bigint[]> {
+  private ofRedundant(m: bigint, modulus: bigint, presets: readonly bigint[]): Record<RowerTable, bigint[]> {
     const { share } = this.schedule;
     const pairs = new Array<Pair>(share).fill({ a: m, b: m, scaleA: invert(mod(-this.a.range, m), m), scaleB: 0n });
     const beta = [1n, ...this.order.map((i) => invert(this.a.moduli[i] % m, m)), 0n];

@@ -17,9 +17,9 @@ import { steeringWordBits } from "../../step-table.ts";
 import type { Holding } from "../../technology-option.ts";
 import { type RomPlan, toDigits } from "../rom.ts";
 import { CoreConstants, tableAddresses } from "./constants.ts";
-import { CoreParts, type Sizes } from "./parts.ts";
-import { type CoreProgram, coreProgram } from "./program.ts";
-import { COLUMN_WORDS, PORT_CYCLES, type Schedule } from "./schedule.ts";
+import { CoreParts, type RowerSizes } from "./parts.ts";
+import { coreProgram, type RowerProgram } from "./program.ts";
+import { COLUMN_WORDS, PORT_CYCLES, type RowerSchedule } from "./schedule.ts";
 import { encodeTurn, turnBits } from "./turn.ts";
 
 export interface CorePlan extends RomPlan {
@@ -40,8 +40,8 @@ const POWER = { registers: 5, presets: 3, turns: 50, steps: 14 };
 
 interface Assembled {
   readonly flow: Flow;
-  readonly program: CoreProgram;
-  readonly sizes: Sizes;
+  readonly program: RowerProgram;
+  readonly sizes: RowerSizes;
   /** The most words that the exponent, or a ladder's choices, may have. */
   readonly exponentWords: number;
 }
@@ -52,13 +52,18 @@ const wholeBytes = (bits: number): number => 8 * Math.ceil(bits / 8);
 export class RowerCore implements Core {
   readonly parts: CoreParts;
   /** The memories of a core for powers, with room for the operations in flight. */
-  readonly usualSizes: Sizes;
+  readonly usualSizes: RowerSizes;
   private readonly plan: CorePlan;
-  readonly schedule: Schedule;
+  readonly schedule: RowerSchedule;
   readonly inFlight: number;
   private readonly netlistInCycles: () => Netlist;
 
-  constructor(plan: CorePlan, schedule: Schedule, { registers, inFlight }: Holding, netlistInCycles: () => Netlist) {
+  constructor(
+    plan: CorePlan,
+    schedule: RowerSchedule,
+    { registers, inFlight }: Holding,
+    netlistInCycles: () => Netlist,
+  ) {
     const { n, share } = schedule;
     this.plan = plan;
     this.schedule = schedule;

@@ -1,5 +1,5 @@
 import type { Body, Instruction } from "@systole/model";
-import type { Schedule } from "./schedule.ts";
+import type { RowerSchedule } from "./schedule.ts";
 
 /** A step's channel-local instructions in the order in which a pipelined Rower plays them. */
 export interface LocalOrder {
@@ -62,7 +62,7 @@ function tasksOf(local: readonly Instruction[]): Task[] {
 }
 
 /** Of the instructions that can go next, the one that can start soonest does. A sum is two products, by ±1. */
-function findOrder(local: readonly Instruction[], { share, latency }: Schedule): LocalOrder {
+function findOrder(local: readonly Instruction[], { share, latency }: RowerSchedule): LocalOrder {
   const pass = 2 * share;
   const isSum = ({ instruction }: Task): boolean => instruction.op !== "multiply";
   // A sum finishes its channels at half the pace at which a product reads them.
@@ -102,7 +102,7 @@ function findOrder(local: readonly Instruction[], { share, latency }: Schedule):
 // Every batch of a run, and many designs of a search, ask for the same order.
 const known = new WeakMap<readonly Instruction[], Map<string, LocalOrder>>();
 
-export function localOrder({ local }: Body, schedule: Schedule): LocalOrder {
+export function localOrder({ local }: Body, schedule: RowerSchedule): LocalOrder {
   const orders = known.get(local) ?? new Map<string, LocalOrder>();
   const key = `${schedule.share} ${schedule.latency}`;
   const order = orders.get(key) ?? findOrder(local, schedule);
@@ -111,6 +111,6 @@ export function localOrder({ local }: Body, schedule: Schedule): LocalOrder {
 }
 
 /** The netlist gives each instruction one pass over the channels. This adds the passes that they take besides. */
-export function withStalls(body: Body, schedule: Schedule): Body {
+export function withStalls(body: Body, schedule: RowerSchedule): Body {
   return body.local.length === 0 ? body : { ...body, stalls: localOrder(body, schedule).passes - body.local.length };
 }

@@ -4,13 +4,13 @@ import { billOf, foldsOf, type Level, multiplyLevels, pathsOf, plainLevel, reduc
 import { addressBits } from "../../step-table.ts";
 import { residueBits } from "../layout.ts";
 import type { RomPlan } from "../rom.ts";
-import type { Schedule } from "./schedule.ts";
+import type { RowerSchedule } from "./schedule.ts";
 import { type TurnBits, turnBits } from "./turn.ts";
 
 // What hardware/rtl/rower is made of.
 
 /** The words in a core's memories. */
-export interface Sizes {
+export interface RowerSizes {
   readonly constants: number;
   readonly registers: number;
   readonly outbox: number;
@@ -59,11 +59,11 @@ export class CoreParts {
   readonly muBits: number;
   readonly cuts: Cuts;
   private readonly plan: RomPlan & { readonly alphaBits: number };
-  private readonly schedule: Schedule;
+  private readonly schedule: RowerSchedule;
   private readonly sumBits: number;
   private readonly reducerMuBits: number;
 
-  constructor(plan: CoreParts["plan"], schedule: Schedule) {
+  constructor(plan: CoreParts["plan"], schedule: RowerSchedule) {
     const { a, b, width } = plan.design;
     const top = 1n << BigInt(width);
     this.plan = plan;
@@ -76,18 +76,18 @@ export class CoreParts {
     this.cuts = cutsOf(schedule.stages, foldsOf(this.sumBits, this.width, this.reducerMuBits).length);
   }
 
-  turnBits({ longestTurn, registers, outbox, constants, digits }: Sizes): TurnBits {
+  turnBits({ longestTurn, registers, outbox, constants, digits }: RowerSizes): TurnBits {
     const [register, constant, digit] = [registers, constants, digits].map(addressBits);
     return { cycles: addressBits(longestTurn) + 1, register, outbox: addressBits(outbox), constant, digit };
   }
 
   /** The first starts at the memory of constants. */
-  paths(sizes: Sizes): Path[] {
+  paths(sizes: RowerSizes): Path[] {
     const [{ name, parts }, ...rest] = pathsOf(this.levels());
     return [{ name, parts: [table(this.width, sizes.constants), ...parts] }, ...rest];
   }
 
-  rower({ constants, registers, outbox }: Sizes): Bill {
+  rower({ constants, registers, outbox }: RowerSizes): Bill {
     const { width, cuts, reducerMuBits, schedule } = this;
     return [
       ...billOf(this.levels()),
@@ -107,7 +107,7 @@ export class CoreParts {
   }
 
   /** The Cox or the redundant channel, the sequencer, the memory of digits with its adder, the bus and the ports. */
-  lead(sizes: Sizes): Bill {
+  lead(sizes: RowerSizes): Bill {
     const { width, schedule } = this;
     const { rowers, stages, n, share } = schedule;
     const bits = this.turnBits(sizes);
@@ -139,7 +139,7 @@ export class CoreParts {
     );
   }
 
-  private steering({ constants, registers }: Sizes): Part[] {
+  private steering({ constants, registers }: RowerSizes): Part[] {
     const bits = ceilLog2(this.schedule.n + 1);
     if (!this.plan.redundant) {
       const sum = bits + this.plan.alphaBits;

@@ -5,11 +5,11 @@ import { PHASE } from "../job.ts";
 import { tableAddresses } from "./constants.ts";
 import { localOrder } from "./locals.ts";
 import { COLUMN_WORDS, OPENING_CYCLES, PORT_CYCLES } from "./schedule.ts";
-import { StepTurns, type Surroundings } from "./step-turns.ts";
+import { type StepSurroundings, StepTurns } from "./step-turns.ts";
 import type { Turn } from "./turn.ts";
 
 /** A flow as a core's sequencer plays it. */
-export interface CoreProgram {
+export interface RowerProgram {
   readonly turns: readonly Turn[];
   readonly steps: ReturnType<typeof stepTable>;
   /** The registers whose numbers an operand packet holds, and a result packet, in order. */
@@ -43,9 +43,9 @@ function presetsOf({ inputs, registers }: Flow, bodies: readonly Body[]): number
 /** `inputNumbers` are as in a job. */
 export function coreProgram(
   flow: Flow,
-  { schedule, rounds, netlist }: Pick<Surroundings, "schedule" | "rounds" | "netlist">,
+  { schedule, rounds, netlist }: Pick<StepSurroundings, "schedule" | "rounds" | "netlist">,
   inputNumbers: Job["inputNumbers"] = [],
-): CoreProgram {
+): RowerProgram {
   const { share } = schedule;
   const bodies = [...new Set(flow.states.flatMap(({ body }) => body ?? []))];
   const converted = (phase: number): number[] =>

@@ -35,7 +35,7 @@ export const PORT_CYCLES = OPENING_CYCLES + 4;
 /** The words of one column of a conversion to digits. */
 export const COLUMN_WORDS = 3;
 
-export interface Schedule extends ScheduleRequest {
+export interface RowerSchedule extends ScheduleRequest {
   /** The channels of each base that a Rower serves. All move in step, so one with fewer idles. */
   readonly share: number;
   /** From an operation until one that reads its result from a register. */
@@ -55,7 +55,7 @@ export interface Schedule extends ScheduleRequest {
   readonly ripple: Span;
 }
 
-export function scheduleOf(request: ScheduleRequest): Schedule {
+export function scheduleOf(request: ScheduleRequest): RowerSchedule {
   const { n, rowers, stages, redundant } = request;
   const share = Math.ceil(n / rowers);
   // Reading the operands from memory takes one cycle more.

@@ -9,33 +9,33 @@ import {
 } from "@systole/model";
 import { invariant } from "@systole/rns";
 import { PHASE } from "../job.ts";
-import type { Table } from "./constants.ts";
+import type { RowerTable } from "./constants.ts";
 import { localOrder, withStalls } from "./locals.ts";
-import { COLUMN_WORDS, type Schedule } from "./schedule.ts";
+import { COLUMN_WORDS, type RowerSchedule } from "./schedule.ts";
 import type { Turn } from "./turn.ts";
 
 /** A turn, and the cycle of its step in which it starts. */
 type Timed = Omit<Turn, "cycles"> & { readonly start: number };
 
 /** What a step's turns depend on, besides its body. */
-export interface Surroundings {
-  readonly schedule: Schedule;
+export interface StepSurroundings {
+  readonly schedule: RowerSchedule;
   readonly rounds: number;
   /** The machine with free links, and a cycle of 1 ps. */
   readonly netlist: Netlist;
-  readonly tables: Readonly<Record<Table, number>>;
+  readonly tables: Readonly<Record<RowerTable, number>>;
   /** The program's registers. Scratch ones follow them. */
   readonly registers: number;
 }
 
 /** Turns a step into the instructions that play it, each at the cycle that the model gives it. */
 export class StepTurns {
-  private readonly around: Surroundings;
+  private readonly around: StepSurroundings;
   private readonly table: Timetable;
   /** The first Rower's component. The others do the same. */
   private readonly rower: number;
 
-  constructor(around: Surroundings) {
+  constructor(around: StepSurroundings) {
     this.around = around;
     this.table = new Timetable(around.netlist);
     [this.rower] = around.netlist.blocks[1].components;

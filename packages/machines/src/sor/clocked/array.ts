@@ -20,7 +20,7 @@ import { clockedPace, type Pace } from "../pace.ts";
 import type { SorShape } from "../shape.ts";
 import { cycleNs } from "./mac.ts";
 import { type Capacity, expectedCapacity } from "./program.ts";
-import { type Schedule, SHORT_WIRES, scheduleOf, type WireCycles } from "./schedule.ts";
+import { type ArraySchedule, SHORT_WIRES, scheduleOf, type WireCycles } from "./schedule.ts";
 import { ArrayUnits } from "./units.ts";
 import { clockWires, wireCyclesOf } from "./wire-cycles.ts";
 
@@ -34,7 +34,7 @@ export interface ClockedPlacement extends PlacedNetlist {
 /** An array with --pipeline: its schedule and its clock, and in a technology what its units cost. */
 export class ClockedArray {
   readonly shape: SorShape;
-  readonly schedule: Schedule;
+  readonly schedule: ArraySchedule;
   readonly units: ArrayUnits;
   readonly capacity: Capacity;
   readonly cyclePs: number;

@@ -3,7 +3,7 @@ import { type Base, bitLength, ceilLog2, InputError } from "@systole/rns";
 import type { Band } from "../fold.ts";
 import { sorTables } from "../rom.ts";
 import { heldGroups, type SorShape } from "../shape.ts";
-import { type Capacity, type CoreProgram, chooses, coreProgram, exponentWordBits, operandsOf } from "./program.ts";
+import { type ArrayProgram, type Capacity, chooses, coreProgram, exponentWordBits, operandsOf } from "./program.ts";
 
 const range = (length: number): number[] => Array.from({ length }, (_, i) => i);
 
@@ -111,7 +111,7 @@ export class Packets {
   }
 
   /** A formula's program can depend on the modulus, as an inverse does. */
-  private fitted(job: Job): CoreProgram {
+  private fitted(job: Job): ArrayProgram {
     const program = coreProgram(job);
     const { instructions, steps, registerBits, local, inputs, outputs } = this.capacity;
     const lacks = Object.entries({
@@ -128,7 +128,7 @@ export class Packets {
   }
 
   /** The three tables of `systole_array_program`, each filled to its end. */
-  private programEntries({ instructions, steps, outputs }: CoreProgram): bigint[] {
+  private programEntries({ instructions, steps, outputs }: ArrayProgram): bigint[] {
     const { registerBits } = this.capacity;
     const filled = (entries: readonly bigint[], count: number): bigint[] => range(count).map((i) => entries[i] ?? 0n);
     const coded = instructions.map(({ operation, endsStep, a, b, to }) => {

@@ -60,7 +60,7 @@ export interface CoreInstruction {
   readonly to: number;
 }
 
-export interface CoreProgram {
+export interface ArrayProgram {
   readonly instructions: readonly CoreInstruction[];
   readonly steps: readonly { readonly first: number; readonly chooses: boolean }[];
   readonly outputs: readonly number[];
@@ -125,7 +125,7 @@ export function chooses({ reductions }: Body): boolean {
   return reductions.some(({ a, b }) => choicesOf(a).length > 1 || choicesOf(b).length > 1);
 }
 
-function place(program: Program, operands: readonly number[], constants: readonly number[]): CoreProgram {
+function place(program: Program, operands: readonly number[], constants: readonly number[]): ArrayProgram {
   const places = new Places(operands, constants);
   const instructions: CoreInstruction[] = [];
   const firsts = new Map<string, number>();
@@ -148,7 +148,7 @@ export function operandsOf({ inputs, inputNumbers = [] }: Job): number[] {
 }
 
 /** The program of a job that is not a power. */
-export function coreProgram(job: Job): CoreProgram {
+export function coreProgram(job: Job): ArrayProgram {
   const constants = [...job.inputs.keys()].filter((register) => !Array.isArray(job.inputs[register]));
   return place(job.program, operandsOf(job), constants);
 }

@@ -6,7 +6,7 @@ import { type ColumnWiring, summingOrder } from "../wiring.ts";
  * The clocked array's schedule, in cycles. The model's delays and the Verilog's parameters both come from it.
  * A step starts at edge 0, when its operands are in the registers that feed the register files.
  */
-export interface Schedule {
+export interface ArraySchedule {
   /** Of a modular multiplication, and of a multiply-accumulate. */
   readonly stages: number;
   /** The channel groups that an operand unit holds. An instruction takes a cycle for each. */
@@ -29,7 +29,7 @@ const HAND_OVER_CYCLES = { array: 1, row: 3 };
 /** One to sum α, and two to read its table. They overlap the stages of the terms. */
 const LOOKUP_CYCLES = 3;
 
-export function scheduleOf(shape: SorShape, stages: number): Schedule {
+export function scheduleOf(shape: SorShape, stages: number): ArraySchedule {
   const groups = heldGroups(shape);
   const localAdd = Math.max(groups, OPERAND_CYCLES + 1);
   return {
@@ -64,7 +64,12 @@ export interface Sequence {
 }
 
 /** `wiring` is that of one physical column. A row's element is a column of one block. */
-export function sequenceOf(shape: SorShape, schedule: Schedule, wiring: ColumnWiring, wires: WireCycles): Sequence {
+export function sequenceOf(
+  shape: SorShape,
+  schedule: ArraySchedule,
+  wiring: ColumnWiring,
+  wires: WireCycles,
+): Sequence {
   const { fold, isRow } = shape;
   const additions = (row: number): number => Math.max(1, wiring[row].length);
   const bottom = wiring.length - 1;
