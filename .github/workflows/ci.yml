@@ -21,4 +21,6 @@ jobs:
         with:
           node-version: 20
           cache: npm
+      # The tests of lost computers make network namespaces, which Ubuntu keeps from ordinary users.
+      - run: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
       - run: bash .ci/run

@@ -107,7 +107,7 @@ test("the workers profile gives each column of the array a container with a brok
   await compose("up workers-workload");
   const report = await compose("logs workers-workload");
   expect(report).toContain("64 of 64 right");
-  expect(report).toContain("3 hosts over nats on 3 computers");
+  expect(report).toContain("3 hosts over nats");
   const work = "stress --bits 128 --op mul --hosts 3 --json --config /var/lib/systole/workers.json";
   const { checked, wrong, cluster, traffic } = JSON.parse(
     await compose(`run --rm -T --no-deps workers-workload ${work}`),

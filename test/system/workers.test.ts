@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { connectNats } from "@systole/fabric";
 import { expect, onTestFinished, test } from "vitest";
 import { freePort } from "../../packages/cluster/src/launch/broker.ts";
-import { record, scratch, start, systole } from "../support/cli.ts";
+import { record, scratch, start, systole, unwrapped } from "../support/cli.ts";
 import { natsServer } from "../support/nats.ts";
 import { descendantsOf } from "../support/processes.ts";
 import { running, worker } from "../support/workers.ts";
@@ -24,6 +24,8 @@ test("workers start in any order, and each may join through any other", async ()
   expect(third.output.stdout).toContain("3 computers and 4 hosts");
   const run = await record(`${SMALL} --hosts 4 --nats ${third.url}`);
   expect([hostNames(run), run.cluster.computers]).toEqual([["a/0", "b/0", "b/1", "c/0"], 3]);
+  const { stdout } = await systole(`${SMALL} --hosts 4 --nats ${third.url} --verbose`);
+  expect(unwrapped(stdout)).toMatch(/4 hosts over nats on 3 computers.*crossed between computers/s);
 });
 
 test("a worker replaces a host or a broker that dies, and its hosts never move to another broker", async () => {

@@ -178,6 +178,13 @@ describe("a forecast", () => {
     expect(checking.best.limit).toBe("making and checking cases");
   });
 
+  test("takes a share of a core to compute as a crowded core does", async () => {
+    const rate = async (cores) =>
+      (await points({ transport: "memory" }, { machines: 1, cores }, 1000, { crowding: 2 }))[0]
+        .multiplicationsPerSecond;
+    expect([await rate(1), await rate("0.25")]).toEqual([100_000, 12_500]);
+  });
+
   test("follows the run in how many replicas have work", async () => {
     // 768 cases are three batches, so eight hosts form three replicas. 256 are one, and the array is split.
     expect(await points({ transport: "hybrid" }, { machines: 8 }, 768)).toMatchObject([{ hosts: 8, replicas: 3 }]);
