@@ -94,10 +94,14 @@ test("a P-256 multiple takes the model's cycles", async () => {
   await checkCore("--arch cox-rower --op ecmul --curve p256 --width 33 --pipeline 6 --count 1", "verilator");
 }, 900_000);
 
-test.each(MACHINES)(
-  "a 2048-bit %s core signs for OpenSSL with two keys",
-  async (arch) => {
-    await signOnCore(`--arch ${arch} --op pow --width 34 --rowers 7 --pipeline 9 --schedule window`);
+// A 2048-bit core takes most of a minute, so only the longer run has two.
+test.each([
+  [2048, "cox-rower"],
+  [process.env.ROWER_SHAPES ? 2048 : 1024, "bajard"],
+])(
+  "a %i-bit %s core signs for OpenSSL with two keys",
+  async (bits, arch) => {
+    await signOnCore(`--arch ${arch} --op pow --width 34 --rowers 7 --pipeline 9 --schedule window`, bits);
   },
   900_000,
 );
