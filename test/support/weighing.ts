@@ -1,4 +1,4 @@
-import { planMachine } from "@systole/machines";
+import { planMachine, resourcesOn } from "@systole/machines";
 import { quickFigures } from "@systole/model";
 import { readSettings } from "@systole/runner";
 import { explore } from "@systole/study/explore";
@@ -18,7 +18,8 @@ export function weigh(options) {
     const machine = planMachine(settings, { registers, inFlight: settings.inFlight });
     if (!machine.description.proven || machine.linkCount > 6000) return undefined;
     const { stepNs } = quickFigures(machine.netlist(), settings);
-    return { areaMm2: machine.placed().cost.areaMm2, stepNs, description: machine.description };
+    const fits = resourcesOn(settings.device, machine)?.fits;
+    return { areaMm2: machine.placed?.().cost.areaMm2, fits, stepNs, description: machine.description };
   } catch (error) {
     if (error.name === "InputError") return undefined;
     throw error;

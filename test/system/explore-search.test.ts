@@ -26,10 +26,13 @@ test.each([
   expect(affordable.length).toBeLessThan(all.length);
   const leastNs = Math.min(...affordable.map(({ stepNs }) => stepNs));
   const close = affordable.filter(({ stepNs }) => stepNs <= 1.05 * leastNs);
-  expect([designs[fastest].stepNs, designs[best].areaMm2]).toEqual([
+  const smallest = Math.min(...close.map(({ areaMm2 }) => areaMm2));
+  const small = close.filter(({ areaMm2 }) => areaMm2 <= 1.01 * smallest);
+  expect([designs[fastest].stepNs, designs[best].stepNs]).toEqual([
     leastNs,
-    Math.min(...close.map(({ areaMm2 }) => areaMm2)),
+    Math.min(...small.map(({ stepNs }) => stepNs)),
   ]);
+  expect(designs[best].areaMm2).toBeLessThanOrEqual(1.01 * smallest);
 });
 
 const ROWERS = { arch: "bajard", schedule: "left-to-right", inFlight: 1 };

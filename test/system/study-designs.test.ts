@@ -2,18 +2,53 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { record, root } from "../support/cli.ts";
+import { search, sizesOf, upTo, weigh } from "../support/weighing.ts";
 
 const study = readFileSync(join(root, "docs/study.md"), "utf8");
-const number = (text) => Number(text.replaceAll(",", ""));
+const rows = [
+  ...study.matchAll(/^\| `(--(?:device|tech) .+?)` +\| `(.+?)` +\| +([\d.]+) \| +([\d.]+) \| +([\d.]+) \|$/gm),
+];
+const camel = (flag) => flag.replace(/-(.)/g, (_, letter) => letter.toUpperCase());
+const optionsOf = (flags) =>
+  Object.fromEntries(
+    [...flags.matchAll(/--(\S+)(?: (?!--)(\S+))?/g)].map(([, flag, value = true]) => [camel(flag), value]),
+  );
+const toMs = (ns) => Number((ns / 1e6).toPrecision(3));
 
-test("the designs that the study names for RSA-2048 have its areas and steps, and fit its budgets", async () => {
-  const rows = [...study.matchAll(/^\| +([\d,]+) mm² \| `(.+)` +\| +([\d,.]+) mm² \| +([\d,.]+) ns /gm)];
-  expect(rows).toHaveLength(3);
-  for (const [, budget, flags, area, step] of rows) {
-    const { chip } = await record(`plan --bits 2048 --op mul --tech osu018 ${flags}`);
-    expect([chip.areaMm2 / number(area), chip.stepNs / number(step)]).toEqual([expect.closeTo(1), expect.closeTo(1)]);
-    expect(chip.areaMm2).toBeLessThan(number(budget));
-  }
+test("the study names four designs for RSA-2048", () => expect(rows).toHaveLength(4));
+
+test.each(rows.map((row) => row.slice(1)))(
+  "with %s, %s has the study's figures, and no change of one setting beats it by the model's error",
+  async (budget, flags, step, power, positional) => {
+    const { maxArea, ...target } = optionsOf(budget);
+    const design = { bits: 2048, ...target, ...optionsOf(flags) };
+    // With every setting given, the search weighs this one design, and still finds the rival for the budget.
+    const unset = { fold: "default", rowers: "default", shareGamma: false, topology: "chain", feedback: "ideal" };
+    const one = { ...unset, arch: "sor", schedule: "left-to-right", inFlight: 1, ...design };
+    const found = await search({ ...one, maxArea });
+    const { stepNs, operationNs } = found.designs[found.best];
+    expect([Math.round(stepNs), toMs(operationNs), toMs(found.positional.operationNs)]).toEqual(
+      [step, power, positional].map(Number),
+    );
+
+    const { description } = weigh(design);
+    const values = {
+      width: upTo(12, 64),
+      pipeline: upTo(1, 16),
+      ...(!description.montgomery && { blockChannels: upTo(1, 16) }),
+    };
+    const changes = Object.entries(values).flatMap(([name, list]) => list.map((value) => ({ [name]: value })));
+    const others = [...changes, ...sizesOf(description)].flatMap((change) => weigh({ ...design, ...change }) ?? []);
+    const affordable = others.filter(({ fits, areaMm2 }) => fits ?? areaMm2 <= Number.parseFloat(maxArea));
+    expect(stepNs / Math.min(...affordable.map((other) => other.stepNs))).toBeLessThanOrEqual(1.1);
+  },
+);
+
+test("a search on the ECP5 names the study's design", async () => {
+  const [, budget, flags] = rows[0];
+  const { designs, best } = await search({ bits: 2048, ...optionsOf(budget) });
+  const named = Object.entries(designs[best].settings).map(([name, value]) => [name, String(value)]);
+  expect(Object.fromEntries(named)).toEqual({ bits: "2048", ...optionsOf(budget), ...optionsOf(flags) });
 });
 
 test("wires overtake logic where the study says", async () => {

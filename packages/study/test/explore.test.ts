@@ -112,10 +112,13 @@ test("of designs within 5%, the smallest is named", async () => {
   const [least] = designs.map(({ stepNs }) => stepNs).sort((a, b) => a - b);
   const close = designs.filter(({ stepNs }) => stepNs <= 1.05 * least);
   expect(close.length).toBeGreaterThan(1);
-  expect([designs[fastest].stepNs, designs[best].areaMm2]).toEqual([
+  const smallest = Math.min(...close.map(({ areaMm2 }) => areaMm2));
+  const small = close.filter(({ areaMm2 }) => areaMm2 <= 1.01 * smallest);
+  expect([designs[fastest].stepNs, designs[best].stepNs]).toEqual([
     least,
-    Math.min(...close.map(({ areaMm2 }) => areaMm2)),
+    Math.min(...small.map(({ stepNs }) => stepNs)),
   ]);
+  expect(designs[best].areaMm2).toBeLessThanOrEqual(1.01 * smallest);
 });
 
 test("a named design has only the flags that matter, and the counter ends where the summary does", async () => {

@@ -9,6 +9,9 @@ import type { Weighed } from "./weigh.ts";
 /** Designs this near to the fastest are as fast, as far as the model can tell. */
 export const CLOSE_WITHIN = 0.05;
 
+/** A saving of less than this share of the size is worth no time at all. */
+const SAME_SIZE = 0.01;
+
 /** A space is weighed whole if it has at most so many shapes, and their netlists about so many links in all. */
 const SMALL_SPACE = { shapes: 600, links: 150_000 };
 /** Planning a design takes as long as this many links do. */
@@ -49,7 +52,9 @@ export class Search {
     // A chip more is a larger machine, whatever the area.
     const fewest = close.filter(({ chips }) => !close.some((other) => other.chips < chips));
     const entryOf = (design: Weighed | undefined): Entry => entries[designs.indexOf(design ?? fastest)];
-    return { fastest: entryOf(fastest), best: entryOf(least(fewest, sizeOf)) };
+    const smallest = Math.min(...fewest.map(sizeOf));
+    const small = fewest.filter((design) => sizeOf(design) <= (1 + SAME_SIZE) * smallest);
+    return { fastest: entryOf(fastest), best: entryOf(least(small, pace)) };
   }
 
   /** Finds each architecture's fastest design, and the best of all. The first gets a thorough search even if it loses. */
