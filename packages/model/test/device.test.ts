@@ -43,6 +43,15 @@ describe("a part's price", () => {
     expect(taken(deviceOf(name), { kind: "memory", words, bits, style: "block" }).blockRams).toBe(blockRams),
   );
 
+  test("a 7-series DSP takes in the registers around it, by the bits of its product", () => {
+    const bill = [
+      { kind: "multiplier", aBits: 10, bBits: 10, count: 1 },
+      { kind: "register", bits: 100, count: 1 },
+    ] as const;
+    const left = (name) => resourcesOf(deviceOf(name), bill).flipFlops;
+    expect([left("xc7k325t"), left("ecp5-85f")]).toEqual([100 - 38, 100]);
+  });
+
   test("a small memory is LUTs, with a choice between its banks and a register", () => {
     // Two banks of 16 words, each two cells of 6 LUTs, and 8 bits of choice at half a LUT.
     expect(taken(round, { kind: "memory", words: 32, bits: 8 })).toMatchObject({

@@ -20,8 +20,11 @@ export const FIGURES = {
   capacity: { luts: [1, 1e8], flipFlops: [1, 1e8], dsps: COUNT, blockRams: COUNT },
   /** The share of each that a design may take, and still route. */
   usable: { luts: SHARE, flipFlops: SHARE, dsps: SHARE, blockRams: SHARE },
-  /** In unsigned bits. A longer factor loses pieces of `pieceBits`; a product with too short a factor goes to LUTs. */
-  dsp: { aBits: SIZE, bBits: SIZE, pieceBits: SIZE, leastBits: SIZE, flipFlops: FIGURE },
+  /**
+   * In unsigned bits. A longer factor is cut into pieces of `pieceBits`, and one shorter than `leastBits` goes to LUTs.
+   * For each bit of its product, a DSP takes in `flipFlopsPerBit` of the registers around it.
+   */
+  dsp: { aBits: SIZE, bBits: SIZE, pieceBits: SIZE, leastBits: SIZE, flipFlopsPerBit: FIGURE },
   /** How many memories of 18 kbit one block holds. */
   blockRam: { halves: [1, 16] },
   /** The smallest memory that LUTs make, and the LUTs that it takes. */

@@ -51,7 +51,7 @@ function multiplier(device: Device, { aBits, bBits }: MultiplierPart): Price {
   return {
     dsps,
     luts: (sum.luts ?? 0) + soft.reduce((bits, [a, b]) => bits + a * b, 0) * lutsPerBit.logic,
-    flipFlops: -dsps * dsp.flipFlops,
+    flipFlops: dsps > 0 ? -(aBits + bBits) * dsp.flipFlopsPerBit : 0,
     delayNs: (dsps > 0 ? delayNs.dsp : delayNs.lut) + sum.delayNs,
   };
 }
