@@ -56,3 +56,14 @@ test("wires overtake logic where the study says", async () => {
   const { stepNs, criticalPath } = (await record(`${command} --op mul`)).chip;
   expect([stepNs - criticalPath.computeNs, criticalPath.computeNs].map((ns) => ns.toFixed(1))).toEqual([wires, logic]);
 });
+
+test("the folds of the study have its cycles, steps and areas", () => {
+  const folds = [...study.matchAll(/^\| (\d+x\d+) +\| +([\d,]+) \| +([\d,]+) ns \| +([\d,.]+) mm² \|$/gm)];
+  expect(study).toContain(`--pipeline 6 --share-gamma --fold ${folds.map(([, fold]) => fold).join()} `);
+  const weighed = folds.map(([, fold]) => {
+    const { stepNs, areaMm2, description } = weigh({ bits: 2048, tech: "sg13g2", pipeline: 6, shareGamma: true, fold });
+    const shownMm2 = areaMm2 >= 1000 ? Math.round(areaMm2) : Number(areaMm2.toPrecision(3));
+    return [Math.round((1000 * stepNs) / description.pipeline.cyclePs), Math.round(stepNs), shownMm2];
+  });
+  expect(weighed).toEqual(folds.map((row) => row.slice(2).map((cell) => Number(cell.replaceAll(",", "")))));
+});

@@ -1,9 +1,9 @@
 import { type GridSize, gridName, MAX_COPIES } from "@systole/machines";
 import type { Mapping } from "@systole/options";
 import { type Budget, budgetShare, roomShare, sizeOf } from "./front.ts";
-import type { Entry, Point, Pool } from "./pool.ts";
+import type { DesignPoint, Pool, PoolEntry } from "./pool.ts";
 import { allSizes, sizeLadder, sizesNear, unitsOf } from "./sizes.ts";
-import type { Family, Question } from "./space.ts";
+import type { Family, SearchQuestion } from "./space.ts";
 import type { Weighed } from "./weigh.ts";
 
 /** What one climb is after. */
@@ -18,7 +18,7 @@ export interface Aim {
 }
 
 export interface Scored {
-  readonly point: Point;
+  readonly point: DesignPoint;
   /** Less is better. */
   readonly score: number;
   /** About the best that another size of the same shape could score. */
@@ -37,25 +37,25 @@ const PATIENCE = 6;
 const LEAST_SHRINKING = 0.8;
 const ONE_BLOCK = { rows: 1, columns: 1 };
 
-export function paceOf(goal: Question["goal"], { operationNs, operationIntervalNs }: Weighed): number {
+export function paceOf(goal: SearchQuestion["goal"], { operationNs, operationIntervalNs }: Weighed): number {
   return goal === "latency" ? operationNs : operationIntervalNs;
 }
 
 /** Moves a design one setting at a time, for as long as that brings it nearer to an aim. */
 export class Climber {
   private readonly pool: Pool;
-  private readonly question: Question;
+  private readonly question: SearchQuestion;
   private readonly aim: Aim;
   private fastestNs = Infinity;
 
-  constructor(pool: Pool, question: Question, aim: Aim) {
+  constructor(pool: Pool, question: SearchQuestion, aim: Aim) {
     this.pool = pool;
     this.question = question;
     this.aim = aim;
   }
 
   /** A point stands for the best of itself, its cuts and its copies. */
-  async score(point: Point, anySize = false): Promise<Scored> {
+  async score(point: DesignPoint, anySize = false): Promise<Scored> {
     const whole = await this.pool.weigh(point, {}, anySize);
     if (!whole) return { point, score: Infinity, promise: Infinity };
     const cuts = await this.cutsOf(point, whole.design);
@@ -65,7 +65,7 @@ export class Climber {
   }
 
   /** The best size for a shape, found along a ladder from the size that is most like `like`'s. */
-  async sized(family: Family, shape: Mapping, like?: Point["extent"], toBeat = Infinity): Promise<Scored> {
+  async sized(family: Family, shape: Mapping, like?: DesignPoint["extent"], toBeat = Infinity): Promise<Scored> {
     if (!isSized(family)) return this.score({ family, shape });
     const full = this.pool.fullSize(family, shape);
     if (!full) return { point: { family, shape }, score: Infinity, promise: Infinity };
@@ -95,7 +95,7 @@ export class Climber {
   }
 
   /** With `thorough`, it ends only where no other value of any one setting is better, at the same size or another. */
-  async climb(from: Point, thorough = false): Promise<Scored> {
+  async climb(from: DesignPoint, thorough = false): Promise<Scored> {
     const { family } = from;
     let best = await this.score(from);
     const take = (tried: Scored): void => {
@@ -135,7 +135,7 @@ export class Climber {
   }
 
   /** The best of a shape's other sizes. Where one is over the budget, no larger one is tried. */
-  async resized(point: Point, all: boolean): Promise<Scored> {
+  async resized(point: DesignPoint, all: boolean): Promise<Scored> {
     let best = await this.score(point);
     if (!point.extent) return best;
     const { size: own, full } = point.extent;
@@ -152,7 +152,7 @@ export class Climber {
   }
 
   /** The shape with as many blocks or units as `like`, or with all of its own if `like` has all. */
-  private atSize(family: Family, shape: Mapping, like: Point["extent"]): Point {
+  private atSize(family: Family, shape: Mapping, like: DesignPoint["extent"]): DesignPoint {
     const full = like && this.pool.fullSize(family, shape);
     if (!like || !full) return { family, shape };
     const isWhole = unitsOf(like.size) === unitsOf(like.full);
@@ -182,11 +182,11 @@ export class Climber {
   }
 
   /** For a design that one chip cannot hold: its cuts into the fewest chips that can. */
-  private async cutsOf(point: Point, whole: Weighed): Promise<Entry[]> {
+  private async cutsOf(point: DesignPoint, whole: Weighed): Promise<PoolEntry[]> {
     const { maxChips, maxAreaMm2 } = this.aim.budget;
     const wanted = whole.chipShare > 1 && (whole.areaMm2 ?? 0) <= (maxAreaMm2 ?? Infinity);
     if (!wanted || point.family.given.has("chips")) return [];
-    const cuts: Entry[] = [];
+    const cuts: PoolEntry[] = [];
     for (let count = Math.ceil(whole.chipShare); count <= maxChips; count++) {
       for (const chips of this.pool.cutsInto(whole, count)) {
         const entry = await this.pool.weigh(point, { chips: gridName(chips) });
@@ -198,7 +198,7 @@ export class Climber {
   }
 
   /** For throughput, as many copies as fit. For a private key's latency, one for each of its two powers. */
-  private async copiesScore(point: Point, one: Weighed): Promise<number> {
+  private async copiesScore(point: DesignPoint, one: Weighed): Promise<number> {
     const { goal, crt } = this.question;
     const useful = goal === "throughput" ? MAX_COPIES : crt && one.operationNs > one.exponentiationNs ? 2 : 1;
     const fitting = Math.min(useful, Math.floor(1 / roomShare(one, this.aim.budget)));

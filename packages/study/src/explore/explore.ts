@@ -11,10 +11,10 @@ import { checkAll } from "./check.ts";
 import type { Aim } from "./climber.ts";
 import { EXPLORATION_FORMAT, type Exploration, type ExploreControl } from "./exploration.ts";
 import { type Budget, budgetShare, least, paretoFront, sizeOf } from "./front.ts";
-import { type Entry, Pool } from "./pool.ts";
+import { Pool, type PoolEntry } from "./pool.ts";
 import { bestPositional, type Material } from "./positional.ts";
 import { CLOSE_WITHIN, edgesOf, Search } from "./search.ts";
-import { type Question, readSpace, readWork } from "./space.ts";
+import { readSpace, readWork, type SearchQuestion } from "./space.ts";
 import { Scales } from "./weigh.ts";
 
 /** Of the copies of a user's formula in all the designs' settings. Past it, only the designs that are named hold one. */
@@ -22,7 +22,7 @@ const MOST_WORK_CHARS = 20e6;
 /** The bounds that docs/technology.md and docs/fpga.md state, against synthesis and against routing. */
 const MODEL_ERROR = { technology: 0.1, device: 0.2 };
 
-function readQuestion(source: GridSource): [Question, Budget] {
+function readQuestion(source: GridSource): [SearchQuestion, Budget] {
   const { values, nameOf } = source;
   const { goal, maxArea, maxPins, maxChips, crt } = readOptions(GOAL_OPTIONS, values, nameOf);
   const work = readWork(source);
@@ -62,7 +62,7 @@ function workSettings(work: Stress | undefined): Mapping {
 
 type Named = Record<
   "best" | "fastest" | "bestExportable" | "bestArray" | "bestOnOneChip" | "nearest",
-  Entry | undefined
+  PoolEntry | undefined
 >;
 
 /** Searches a space of designs with the model, and then runs those that it would recommend. */
@@ -88,7 +88,7 @@ export async function explore(source: GridSource, { signal, onProgress }: Explor
   for (const aim of Object.values(narrower)) await search.pursue(families, aim);
   const name = (): Named => {
     const { best, fastest } = search.choose({ budget }) ?? {};
-    const among = (aim: Aim): Entry | undefined =>
+    const among = (aim: Aim): PoolEntry | undefined =>
       best && aim.accepts?.(best.design) && budgetShare(best.design, aim.budget) <= 1 ? best : search.choose(aim)?.best;
     const all = pool.entries.map(({ design }) => design);
     const nearest = best ? undefined : least(all, (design) => budgetShare(design, budget));
@@ -99,7 +99,7 @@ export async function explore(source: GridSource, { signal, onProgress }: Explor
     };
   };
   // On a device, a design that is settled may turn out not to fit, and another takes its place.
-  const unsettled = (): Entry | undefined => Object.values(name()).find((entry) => entry && !entry.settled);
+  const unsettled = (): PoolEntry | undefined => Object.values(name()).find((entry) => entry && !entry.settled);
   for (let entry = unsettled(); entry; entry = unsettled()) await pool.settle(entry);
   const named = name();
 
@@ -114,7 +114,7 @@ export async function explore(source: GridSource, { signal, onProgress }: Explor
   const [material, basis] = basisOf(common);
   const ofWork = workSettings(work);
   const fits = JSON.stringify(ofWork).length * weighed.length <= MOST_WORK_CHARS;
-  const indexOf = (entry: Entry | undefined): number | null => (entry ? weighed.indexOf(entry.design) : null);
+  const indexOf = (entry: PoolEntry | undefined): number | null => (entry ? weighed.indexOf(entry.design) : null);
   return {
     format: EXPLORATION_FORMAT,
     version: VERSION,

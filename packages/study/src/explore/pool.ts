@@ -14,16 +14,16 @@ const BETWEEN_CHIPS = ["chipLink", "chipLatency", "chipBandwidth"];
 const ALWAYS_NAMED = ["arch", "bits", "tech", "device", "pipeline"];
 
 /** A design as a search moves it about: its options, and apart from them how much of it is built. */
-export interface Point {
+export interface DesignPoint {
   readonly family: Family;
   readonly shape: Mapping;
   /** Missing if the user gave the size, or the architecture has none. */
   readonly extent?: { readonly size: GridSize; readonly full: GridSize } | undefined;
 }
 
-export interface Entry {
+export interface PoolEntry {
   design: Weighed;
-  point: Point;
+  point: DesignPoint;
   /** Whether its settings have been pared down, and its resources count its program. */
   settled: boolean;
 }
@@ -50,13 +50,13 @@ function signature({
 
 /** All the designs that a search has weighed. Settings that give the same chip count once. */
 export class Pool {
-  readonly entries: Entry[] = [];
+  readonly entries: PoolEntry[] = [];
   readonly refusals: InputError[] = [];
   private readonly scales: Scales;
   private readonly common: Mapping;
   private readonly control: PoolControl;
-  private readonly bySettings = new Map<string, Entry | undefined>();
-  private readonly bySignature = new Map<string, Entry>();
+  private readonly bySettings = new Map<string, PoolEntry | undefined>();
+  private readonly bySignature = new Map<string, PoolEntry>();
   private readonly fullSizes = new Map<string, GridSize | undefined>();
   private readonly objects = new Map<unknown, number>();
   private turnMs = performance.now();
@@ -68,7 +68,7 @@ export class Pool {
   }
 
   /** Undefined for a design that is refused. `more` adds copies or a cut, and `anySize` lifts the limit on links. */
-  async weigh(point: Point, more: Mapping = {}, anySize = false): Promise<Entry | undefined> {
+  async weigh(point: DesignPoint, more: Mapping = {}, anySize = false): Promise<PoolEntry | undefined> {
     const settings = this.settingsOf(point, more, false);
     if (!settings) return undefined;
     const key = this.keyOf(settings);
@@ -106,7 +106,7 @@ export class Pool {
   }
 
   /** Readies a design to be named: drops each flag that changes nothing, and counts its program on a device. */
-  async settle(entry: Entry): Promise<void> {
+  async settle(entry: PoolEntry): Promise<void> {
     const same = signature(entry.design);
     let { settings } = entry.design;
     for (const name of Object.keys(settings).filter((flag) => !ALWAYS_NAMED.includes(flag))) {
@@ -123,7 +123,7 @@ export class Pool {
     entry.settled = true;
   }
 
-  private admit(entry: Entry): Entry {
+  private admit(entry: PoolEntry): PoolEntry {
     const { design, point } = entry;
     const known = this.bySignature.get(signature(design));
     if (!known) {
@@ -137,7 +137,7 @@ export class Pool {
   }
 
   /** With only what differs from the defaults; undefined if it cannot be built. */
-  private settingsOf({ family, shape, extent }: Point, more: Mapping, isOneBlock: boolean): Mapping | undefined {
+  private settingsOf({ family, shape, extent }: DesignPoint, more: Mapping, isOneBlock: boolean): Mapping | undefined {
     const { size, full } = extent ?? {};
     const whole = !size || (size.rows === full?.rows && size.columns === full.columns);
     const tidied = family.tidy(shape, isOneBlock);

@@ -6,7 +6,7 @@ import { estimateParallelMontgomery, estimateSerialMontgomery } from "../compare
 import { type Budget, roomShare } from "./front.ts";
 import { CLOSE_WITHIN } from "./search.ts";
 import { tightCounts } from "./sizes.ts";
-import type { Question } from "./space.ts";
+import type { SearchQuestion } from "./space.ts";
 import { fullness, multiplicationsOf, wholeOperation } from "./weigh.ts";
 
 // The rival that does without residues: Montgomery multiplication on the digits of a number. It has no
@@ -185,7 +185,7 @@ function* unpipelinedDesigns(parts: Parts, bits: number): Generator<(copies: num
 export function bestPositional(
   material: Material,
   bits: number,
-  question: Question,
+  question: SearchQuestion,
   budget: Budget,
 ): Positional | null {
   const { goal, crt, work } = question;

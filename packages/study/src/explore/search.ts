@@ -1,9 +1,9 @@
 import type { Mapping } from "@systole/options";
 import { type Aim, Climber, isSized, paceOf, type Scored } from "./climber.ts";
 import { type Budget, budgetShare, least, sizeOf } from "./front.ts";
-import type { Entry, Point, Pool } from "./pool.ts";
+import type { DesignPoint, Pool, PoolEntry } from "./pool.ts";
 import { allSizes, sizeLadder } from "./sizes.ts";
-import { type Axes, combinationCount, combinations, type Family, type Question } from "./space.ts";
+import { type Axes, combinationCount, combinations, type Family, type SearchQuestion } from "./space.ts";
 import type { Weighed } from "./weigh.ts";
 
 /** Designs this near to the fastest are as fast, as far as the model can tell. */
@@ -23,19 +23,19 @@ const MOST_LISTED = 24;
 const HOPELESS = 1.25;
 
 export interface Choice {
-  readonly fastest: Entry;
+  readonly fastest: PoolEntry;
   /** The smallest that is close to it. */
-  readonly best: Entry;
+  readonly best: PoolEntry;
 }
 
 /** Finds the designs of a space that are worth weighing. */
 export class Search {
   private readonly pool: Pool;
-  private readonly question: Question;
+  private readonly question: SearchQuestion;
   private readonly budget: Budget;
   private readonly weighedWhole = new Set<Family>();
 
-  constructor(pool: Pool, question: Question, budget: Budget) {
+  constructor(pool: Pool, question: SearchQuestion, budget: Budget) {
     this.pool = pool;
     this.question = question;
     this.budget = budget;
@@ -51,7 +51,7 @@ export class Search {
     const close = designs.filter((design) => pace(design) <= (1 + CLOSE_WITHIN) * pace(fastest));
     // A chip more is a larger machine, whatever the area.
     const fewest = close.filter(({ chips }) => !close.some((other) => other.chips < chips));
-    const entryOf = (design: Weighed | undefined): Entry => entries[designs.indexOf(design ?? fastest)];
+    const entryOf = (design: Weighed | undefined): PoolEntry => entries[designs.indexOf(design ?? fastest)];
     const smallest = Math.min(...fewest.map(sizeOf));
     const small = fewest.filter((design) => sizeOf(design) <= (1 + SAME_SIZE) * smallest);
     return { fastest: entryOf(fastest), best: entryOf(least(small, pace)) };
@@ -93,7 +93,7 @@ export class Search {
 
   /** Tries every neighbour of the fastest design and of the one to be named, until neither changes. */
   private async refine(aim: Aim): Promise<void> {
-    const done = new Set<Entry>();
+    const done = new Set<PoolEntry>();
     for (let choice = this.choose(aim); choice; choice = this.choose(aim)) {
       const entry = [choice.fastest, choice.best].find((one) => !done.has(one));
       if (!entry) return;
@@ -131,7 +131,7 @@ export class Search {
   private async weighWhole(family: Family, axes: Axes): Promise<boolean> {
     const isAsked = Object.entries(axes).every(([name, { length }]) => length === 1 || family.given.has(name));
     if (combinationCount(axes) > SMALL_SPACE.shapes && !(isAsked && !isSized(family))) return false;
-    const points = combinations(axes).flatMap((shape): Point[] => {
+    const points = combinations(axes).flatMap((shape): DesignPoint[] => {
       if (!isSized(family)) return [{ family, shape }];
       const full = this.pool.fullSize(family, shape);
       return full ? allSizes(full).map((size) => ({ family, shape, extent: { size, full } })) : [];
@@ -171,7 +171,7 @@ export class Search {
   }
 
   /** Shows what the same design would do with more or less hardware, within the budget or not. */
-  private async drawLadder(point: Point): Promise<void> {
+  private async drawLadder(point: DesignPoint): Promise<void> {
     if (!point.extent) return;
     const { size, full } = point.extent;
     for (const rung of sizeLadder(full, size)) await this.pool.weigh({ ...point, extent: { size: rung, full } });
@@ -179,7 +179,7 @@ export class Search {
 }
 
 /** The settings in which a design has the highest or the lowest number that was tried, and could go on. */
-export function edgesOf({ point: { family, shape }, design }: Entry): string[] {
+export function edgesOf({ point: { family, shape }, design }: PoolEntry): string[] {
   return Object.entries(family.axes).flatMap(([name, values]) => {
     const numbers = values.filter((value) => typeof value === "number");
     const value = shape[name];

@@ -25,7 +25,7 @@ export interface Family extends Omit<SearchSpace, "values"> {
   readonly given: ReadonlySet<string>;
 }
 
-export interface Question {
+export interface SearchQuestion {
   readonly goal: keyof typeof IN_FLIGHT;
   readonly crt: boolean;
   readonly maxChips: number;
@@ -72,7 +72,7 @@ function linksCost(given: Axes): boolean {
   );
 }
 
-function familyOf(architecture: Architecture, given: Axes, { goal, work }: Question): Family {
+function familyOf(architecture: Architecture, given: Axes, { goal, work }: SearchQuestion): Family {
   const foreign = foreignOptions(architecture);
   const own = Object.entries(given).filter(([name]) => !(name in foreign || COMMON.some((one) => one === name)));
   const { values, ...space } = architecture.searched?.({
@@ -94,7 +94,7 @@ function familyOf(architecture: Architecture, given: Axes, { goal, work }: Quest
   return { ...space, architecture, axes, given: new Set(own.map(([name]) => name)) };
 }
 
-export async function readSpace(source: GridSource, question: Question): Promise<Space> {
+export async function readSpace(source: GridSource, question: SearchQuestion): Promise<Space> {
   const { work, crt, maxChips } = question;
   const asked = Object.entries(source.values).filter(([name, value]) => name in SPACE_OPTIONS && value !== undefined);
   const target = source.values.device === undefined ? { tech: DEFAULT_TECHNOLOGY } : {};

@@ -7,7 +7,7 @@ import { invariant } from "@systole/rns";
 import { OPTIONS, readSettings, type Settings, Workshop } from "@systole/runner";
 import { type Runnable, workloadOf } from "@systole/workloads";
 import type { Objectives } from "./front.ts";
-import type { Question } from "./space.ts";
+import type { SearchQuestion } from "./space.ts";
 
 export interface Weighed extends Objectives {
   /** Works as a --config of `stress`. */
@@ -67,10 +67,10 @@ function exponentiationNsOf(machine: Machine, { schedule, inFlight }: Settings, 
 /** Plans designs, and takes their figures from the model. */
 export class Scales {
   private readonly item: Runnable;
-  private readonly question: Question;
+  private readonly question: SearchQuestion;
 
   /** `item` is a case of the work, since a base may depend on the modulus. */
-  constructor(item: Runnable, question: Question) {
+  constructor(item: Runnable, question: SearchQuestion) {
     this.item = item;
     this.question = question;
   }
