@@ -4,10 +4,13 @@ import { InputError } from "@systole/rns";
 import { CsvError, parse } from "csv-parse/sync";
 import type { PointSettings } from "./point-settings.ts";
 
-/** The columns that say which sweep a row belongs to. The last one shows that the row was written whole. */
+/** The columns that say which sweep a row belongs to. */
 export const POINTS_COLUMN = "sweep_points";
 export const VERSION_COLUMN = "systole_version";
 export const SETTINGS_COLUMN = "point_settings";
+/** The last column shows that the row was written whole. In a file without it, the settings come last and do that. */
+export const END_COLUMN = "row_end";
+export const ROW_END = "1";
 
 export interface SavedRow {
   /** By heading. */
@@ -77,7 +80,8 @@ export function parseSweepCsv(text: string, name: string): SavedSweep | undefine
     if (line.join() === written.join()) return [];
     const cells = Object.fromEntries(headings.map((heading, column) => [heading, line[column]]));
     const settings = settingsIn(cells[SETTINGS_COLUMN] ?? "");
-    const whole = line.length === headings.length && (settings || !headings.includes(SETTINGS_COLUMN));
+    const ended = !headings.includes(END_COLUMN) || cells[END_COLUMN] === ROW_END;
+    const whole = ended && line.length === headings.length && (settings || !headings.includes(SETTINGS_COLUMN));
     const status = cells.status?.toLowerCase();
     if (whole && STATUSES.includes(status)) return [{ cells: { ...cells, status }, settings }];
     if (whole)
