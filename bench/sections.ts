@@ -11,7 +11,7 @@ import { rtl, verilator, wasm } from "./simulators.ts";
 import { rate, systole } from "./systole.ts";
 import { interleave } from "./table.ts";
 import { rateOnBroker } from "./watcher.ts";
-import { workers } from "./workers.ts";
+import { plot, workers } from "./workers.ts";
 
 /** The same frames as a run whose batches were all in flight at once. */
 function floorOf({ machine, cluster, checked, traffic }: RunRecord): FloorWork {
@@ -106,4 +106,4 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
   ...{ latency, footprint, checkpoints, dashboard, fold, block },
 };
 
-export const NAMED_ONLY: Readonly<Record<string, Section>> = { rtl, thousand, forecast, namespaces, workers };
+export const NAMED_ONLY: Readonly<Record<string, Section>> = { rtl, thousand, forecast, namespaces, workers, plot };

@@ -1,4 +1,7 @@
 // Eight workers against one, each held to a share of this computer, and the forecast of both.
+import { execFile } from "node:child_process";
+import { promisify } from "node:util";
+import type { RunRecord } from "@systole/runner";
 import type { Calibration } from "../packages/study/src/forecast/calibrate.ts";
 import { calibrate, FORECAST_GOAL, flagsOf, type Options, predict } from "./forecast.ts";
 import { PER_SECOND, type Section } from "./section.ts";
@@ -84,6 +87,27 @@ export const workers: Section = async function* ({ rounds }) {
         };
       }
     }
+  } finally {
+    await shares.remove();
+  }
+};
+
+const PLOTTED = "--bits 960 --count 8192 --exponent-bits 32 --hosts 1,2,4,8";
+
+/** Measures the README's plot again, with the sweep that a user would run on workers. */
+export const plot: Section = async function* () {
+  const shares = new Shares();
+  try {
+    const [file, ...coordinator] = shares.add();
+    const url = await shares.cluster(WORKERS);
+    await systole(`stress --bits 960 --count 4096 --exponent-bits 8 --hosts ${WORKERS} --nats ${url} --attach`);
+    const sweep = `dist/cli.js sweep ${PLOTTED} --nats ${url} --attach --svg docs/images/scaling.svg --json`;
+    const words = [...coordinator, process.execPath, ...sweep.split(" ")];
+    const { stdout } = await promisify(execFile)(file, words, { maxBuffer: 2 ** 28 });
+    const records: readonly RunRecord[] = JSON.parse(stdout);
+    const [theirs, ...rates] = records.map(({ wall }) => [wall.multiplicationsPerSecond]);
+    for (const [i, ours] of rates.entries())
+      yield { name: `${records[i + 1].cluster.hosts} workers against 1, on equal work`, unit: PER_SECOND, ours, theirs };
   } finally {
     await shares.remove();
   }

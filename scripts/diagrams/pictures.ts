@@ -29,6 +29,20 @@ function tutorialArray(): string {
   );
 }
 
+/** The array that `docker compose up` runs. */
+function nineBlocks(): string {
+  const group = (i: number): string => `${4 * i}–${4 * i + 3}`;
+  return netlistDiagram(
+    "Blue: Z and α pass down a column. Orange: results return to the rows.",
+    [panel("The 128-bit array: nine blocks of four channels", { bits: 128 }, ["column", "feedback"])],
+    {
+      width: 170,
+      height: 58,
+      caption: ({ name, row, column }) => [name, `takes channels ${group(row)}`, `adds to Z ${group(column)} and α`],
+    },
+  );
+}
+
 function topologies(): string {
   return netlistDiagram(
     "Blue: partial sums go down a column. Green: the row's elements take turns to broadcast their γ.",
@@ -54,6 +68,7 @@ function feedbacks(): string {
 /** The files of docs/images that a script draws, by name. */
 export const PICTURES: Readonly<Record<string, () => string | Promise<string>>> = {
   "array.svg": tutorialArray,
+  "nine-blocks.svg": nineBlocks,
   "topologies.svg": topologies,
   "feedback.svg": feedbacks,
   "answer.svg": async () => answerChart(await explore({ bits: 2048, maxArea: "400mm2" })),

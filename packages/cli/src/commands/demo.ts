@@ -36,10 +36,10 @@ const ACTS: readonly Act[] = [
 ];
 
 const SUGGESTIONS = [
-  ["explore --bits 1024 --max-area 400mm2", "which design to build"],
   ["plan --preset kong-2048", "why a published design gives wrong answers"],
   ["stress --bits 1024 --op mul --hosts per-block", "289 processes, one for each block"],
   ["sweep --bits 256,1024 --topology chain,tree --op mul --html s.html", "scaling curves"],
+  ["explore --bits 2048 --device ecp5-85f", "which design fits an FPGA"],
   ["dashboard", "watch an array live"],
   ["--help", "everything else"],
 ];

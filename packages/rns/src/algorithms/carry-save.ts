@@ -21,7 +21,10 @@ export interface CarrySaveProduct extends Product {
 // Each table has about 2^(k+2) entries.
 const MAX_RADIX_BITS = 12;
 
-/** Sum of Residues in carry-save form: Kong's algorithm 3.9 at radix 2, and figure 3.6 above it. */
+/**
+ * Sum of Residues in carry-save form: Kong's algorithm 3.9 at radix 2, and figure 3.6 above it.
+ * The listing doubles the words twice an iteration; this follows figure 3.5, which doubles once.
+ */
 export function carrySaveMultiplier(
   modulus: bigint,
   { radixBits = 1 }: CarrySaveOptions = {},

@@ -12,6 +12,7 @@ export function classicalMultiplier(modulus: bigint, { radixBits = 1 }: Classica
   const n = checkModulus(modulus);
   checkSetting("radixBits", radixBits, 1, MAX_CHANNEL_BITS);
   const operandLimit = 1n << BigInt(n);
+  // The thesis leaves the quotient digit open.
   // C < 4rM, so a quotient digit taken from the top k + 4 bits of M, rounded up, is low by at most 1.
   const ignoredBits = BigInt(Math.max(0, n - radixBits - 4));
   const modulusTop = ((modulus - 1n) >> ignoredBits) + 1n;

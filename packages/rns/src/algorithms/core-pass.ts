@@ -1,3 +1,9 @@
+// Kong's algorithm 4.1, with four repairs:
+// - It takes the core mod 2^h before adding the noise, so near 0 or D a core of −4 can read as 252. Here the sum is
+//   taken mod 2^h, and an estimate just below zero counts as zero.
+// - For X ≥ D·(1 − 2^−h), the wrapped estimate looks like such an estimate. Those products are refused.
+// - When Mag(X) < 2^−h, no table row applies. Then Z = X.
+// - Its w + ⌈log2 N⌉ + 1 fractional bits are too few to choose a row. The pass keeps h more.
 import { type Base, crtSum, toResidues } from "../base.ts";
 import { invariant } from "../errors.ts";
 import { bitLength, ceilLog2 } from "../modular.ts";

@@ -46,7 +46,11 @@ function reducePipelined(
   return inFlight.slice(-shape.depth).reduce((sum, term, i) => counter.add(sum, term << (k * BigInt(i))), c);
 }
 
-/** A·B·2^−n mod M for an odd n-bit modulus (Kong 3.4). C < 2^(n+1). */
+/**
+ * A·B·2^−n mod M for an odd n-bit modulus (Kong 3.4). C < 2^(n+1).
+ * Unlike their listings, 3.7 and 3.11 choose the quotient digit after adding aᵢ·B, so that the division is exact.
+ * 3.11 also adds A's top bits when k does not divide n, and 3.14 the terms that are still in the pipeline.
+ */
 export function montgomeryMultiplier(modulus: bigint, options: MontgomeryOptions = {}): Multiplier {
   const { variant = "separated", radixBits = 1, depth = 1 } = options;
   const n = checkModulus(modulus);

@@ -20,6 +20,7 @@ export function sumOfResiduesMultiplier(modulus: bigint, { radixBits = 1 }: SumO
     Array.from({ length: 2 << radixBits }, (_, q) => (BigInt(q) << shift) % modulus);
   const loopTable = table(kept + k);
   // The listing reads the loop's table here too, although no shift follows the last digit.
+  // Algorithms 3.5 and 3.8 so end with q one digit too far; this adds q·2^n mod M.
   const lastTable = table(kept);
   return {
     modulus,
