@@ -107,7 +107,12 @@ export const plot: Section = async function* () {
     const records: readonly RunRecord[] = JSON.parse(stdout);
     const [theirs, ...rates] = records.map(({ wall }) => [wall.multiplicationsPerSecond]);
     for (const [i, ours] of rates.entries())
-      yield { name: `${records[i + 1].cluster.hosts} workers against 1, on equal work`, unit: PER_SECOND, ours, theirs };
+      yield {
+        name: `${records[i + 1].cluster.hosts} workers against 1, on equal work`,
+        unit: PER_SECOND,
+        ours,
+        theirs,
+      };
   } finally {
     await shares.remove();
   }
