@@ -83,7 +83,11 @@ function scaleStep(x: readonly bigint[], bits: number, scaler: Scaler, counter: 
   return Array.from({ length: Number(radix) }, (_, guess) => quotientFor(BigInt(guess)))[Number(alpha)];
 }
 
-/** Barrett multiplication within the RNS (Kong 4.4), on a base chosen for the modulus. Z < 2M. */
+/**
+ * Barrett multiplication within the RNS (Kong 4.4), on a base chosen for the modulus. Z < 2M.
+ * Algorithm 4.3 lists a single halving, never multiplies by K, and never updates the redundant channel; here all of
+ * that runs. The base also covers ⌊X/2^(n−2)⌋·K, which is up to 6 bits longer than X. No shift is negative.
+ */
 export function rnsBarrettMultiplier(modulus: bigint, options: RnsBarrettOptions = {}): RnsBarrettMultiplier {
   const { channelBits = 32, radixBits = channelBits, speculative = false } = options;
   const n = checkModulus(modulus);

@@ -31,7 +31,11 @@ export interface Cuts {
   readonly reduce: number;
 }
 
-/** The registers go first where they shorten the longest stage most, in gates. Any left over follow the reducer. */
+/**
+ * The registers go first where they shorten the longest stage most, in gates. In order, that is behind the accumulator,
+ * behind the limbs' products (each a DSP on an FPGA), behind the first fold, before the multiplier, behind each later
+ * fold, behind the sum of the limbs' products, and inside each fold. Any left over follow the subtraction.
+ */
 function cutsOf(stages: number, folds: number): Cuts {
   const laterFolds = new Array<keyof Cuts>(folds - 1).fill("reduce");
   const places: (keyof Cuts)[] = ["sum", "multiply", "reduce", "operands", ...laterFolds, "multiply"];
