@@ -69,7 +69,7 @@ describe("the reference block", () => {
     const args = words("run - --bits 128 --width 61 --block-channels 3 --transport memory --block-rtl", REFERENCE);
     const { status, stdout, stderr } = await systole(args, { input: input.join("") });
     expect([status, stdout.match(/\b(81|0x51)\b/g)?.length]).toEqual([0, 3]);
-    expect(stderr).toMatch(/Verilog +all 4 blocks.*10 cycles/s);
+    expect(stderr).toMatch(/Verilog +all 9 blocks.*10 cycles/s);
   });
 
   test("runs from the library", async () => {
