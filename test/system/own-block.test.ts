@@ -60,7 +60,9 @@ describe("the reference block", () => {
     "--op formula --formula examples/fp2-product.mjs --channels 38",
   ])("plays with %s", async (flags) => {
     const args = `stress ${ODD} --count 6 --transport memory ${flags} --rtl-blocks r0c6,r6c0,r6c6 --block-rtl`;
-    const { wrong, rtl } = await record(words(args, REFERENCE), { cwd: root });
+    const { stdout, stderr } = await systole(words(args, REFERENCE, "--json", "--quiet"), { cwd: root });
+    const { wrong, rtl } = JSON.parse(stdout);
+    expect(stderr).not.toMatch(/sweep/);
     expect([wrong, rtl.blocks]).toEqual([0, ["r0c6", "r6c0", "r6c6"]]);
   });
 

@@ -50,6 +50,7 @@ function expectWorking(source) {
     "use.ts",
   );
   expect(run(project, process.execPath, "use.js")).toBe("289 56888193 13916\ntree true 4\n102.63\n123.5\n");
+  return project;
 }
 
 /** The committed tree, so that nothing built or installed here can hide what is missing. */
@@ -63,7 +64,7 @@ test("installs from a git URL", { timeout: 300_000 }, () => {
   expectWorking(`git+${pathToFileURL(freshClone())}`);
 });
 
-test("npm start works alone in a fresh clone, and npm pack there installs elsewhere", { timeout: 300_000 }, () => {
+test("npm start works alone in a fresh clone, and npm pack there installs elsewhere", { timeout: 600_000 }, () => {
   const clone = freshClone();
   const tour = run(clone, "npm", "start");
   expect(new Set(tour.match(/pid \d+/g)).size).toBe(9);
@@ -71,5 +72,14 @@ test("npm start works alone in a fresh clone, and npm pack there installs elsewh
     /1024-bit[\s\S]*16 checked, 0 wrong[\s\S]*1024 bits[\s\S]*16 checked, 0 wrong[\s\S]*2048 bits[\s\S]*Try next/,
   );
   expect(run(clone, "npm", "start", "--silent", "--", "mul", "6", "7", "--mod", "10")).toBe("2\n");
-  expectWorking(join(clone, run(clone, "npm", "pack", "--silent").trim()));
+  const project = expectWorking(join(clone, run(clone, "npm", "pack", "--silent").trim()));
+  const systole = (args) => run(project, "npx", "--no", "systole", ...args.split(" "));
+  systole("export block --out block");
+  const withBlock = (flags) => {
+    const args = `stress ${flags} --count 2 --exponent-bits 6 --block-rtl block/systole_block.v --json`;
+    const { checked, wrong, rtl, cluster, machine } = JSON.parse(systole(args));
+    return [checked, wrong, cluster.transport, rtl.blocks.length, machine.channels % machine.blockChannels];
+  };
+  expect(withBlock("--bits 2048 --rtl-blocks r16c16")).toEqual([2, 0, "nats", 1, 0]);
+  expect(withBlock("--bits 256 --width 17 --block-channels 5 --channels 33")).toEqual([2, 0, "nats", 49, 3]);
 });

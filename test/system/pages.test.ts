@@ -123,7 +123,7 @@ test("a comparison states its settings, and a machine has one colour there and i
       await colour(compared.locator(`text:has-text("${name}") + rect`)),
     );
   }
-  expect((await saved(explored, "Step against area")).text).toContain("32 bits in osu018");
+  expect((await saved(explored, "Operation against area")).text).toContain("32 bits in osu018");
 });
 
 test("a comparison's tables have no empty column, and say which designs they leave out", async () => {

@@ -52,11 +52,12 @@ test("at 256 bits, iverilog passes, and fails on a changed word of any table", a
   expect(await sh(simulate)).toEqual({ ok: false, output: expect.stringContaining("missing or cut short") });
 });
 
-test("at 1024 bits, verilator -Wall passes, and fails on a changed word", { timeout: 900_000 }, async () => {
-  const { sh, readme, withFlip } = await design(1024, "--share-gamma");
+// The smallest array with rows and columns of two digits. The build takes minutes, and grows with the blocks.
+test("at 640 bits, verilator -Wall passes, and fails on a changed word", { timeout: 900_000 }, async () => {
+  const { sh, readme, withFlip } = await design(640, "--share-gamma");
   // Any warning of -Wall would stop the build.
   expect(await sh(readme(/^verilator -Wall .*--binary.*/m))).toEqual(passed);
-  expect(await withFlip("r10c16.terms.hex", 15, "obj_dir/Vsor_tb")).toEqual(failedAt("z.r10c16"));
+  expect(await withFlip("r10c10.terms.hex", 15, "obj_dir/Vsor_tb")).toEqual(failedAt("z.r10c10"));
 });
 
 test.each([

@@ -151,3 +151,10 @@ test("the positional rival's cycles are those on paper, and it is no worse than 
   expect([unpipelined.areaMm2 < 6, positional.areaMm2 < 6]).toEqual([true, true]);
   expect(positional.operationNs).toBeLessThanOrEqual(1.05 * 1.5 * 256 * unpipelined.stepNs);
 });
+
+test("operations in flight that gain no latency are left out of the winner", async () => {
+  const shape = { width: 18, blockChannels: 1, fold: "1x6", shareGamma: true, pipeline: 5, copies: 1 };
+  const { designs, best } = await search({ ...CHAIN, ...shape, bits: 32, device: "ecp5-25f", inFlight: [4, 1] });
+  expect(designs.map(({ operationNs }) => operationNs)).toEqual([designs[0].operationNs, designs[0].operationNs]);
+  expect([designs[best].settings.inFlight ?? 1, designs[best].exportable]).toEqual([1, true]);
+});

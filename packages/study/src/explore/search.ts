@@ -54,7 +54,10 @@ export class Search {
     const entryOf = (design: Weighed | undefined): PoolEntry => entries[designs.indexOf(design ?? fastest)];
     const smallest = Math.min(...fewest.map(sizeOf));
     const small = fewest.filter((design) => sizeOf(design) <= (1 + SAME_SIZE) * smallest);
-    return { fastest: entryOf(fastest), best: entryOf(least(small, pace)) };
+    // Operations in flight that only fill drains would win a tie, although they gain nothing for this goal.
+    const tied = small.filter((design) => !small.some((other) => pace(other) < pace(design)));
+    const best = least(tied, ({ settings }) => Number(settings.inFlight ?? 1));
+    return { fastest: entryOf(best && pace(best) === pace(fastest) ? best : fastest), best: entryOf(best) };
   }
 
   /** Finds each architecture's fastest design, and the best of all. The first gets a thorough search even if it loses. */

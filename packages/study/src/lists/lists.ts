@@ -5,8 +5,9 @@ import { rangeValues } from "./range.ts";
 
 export const MAX_POINTS = 10_000;
 
+// A switch has no value to list, and the commas of "names" are part of one value.
 const inGroups = (...groups: OptionGroup[]): string[] =>
-  Object.entries(optionsIn(groups)).flatMap(([name, { value }]) => (value === "" ? [] : [name]));
+  Object.entries(optionsIn(groups)).flatMap(([name, { value }]) => (value === "" || value === "names" ? [] : [name]));
 
 /** The options that take lists. Those that need another cluster change slowest, so that one cluster serves many points. */
 export const LISTED: ReadonlySet<string> = new Set([
