@@ -42,23 +42,27 @@ export const paths: Section = async function* ({ rounds }) {
 
 export const moduli: Section = async function* ({ rounds }) {
   const folder = mkdtempSync(join(tmpdir(), "systole-bench-"));
-  const seconds = (name: string, modulus: (random: Random) => bigint) => {
+  const seconds = (name: string, count: number, modulus: (random: Random) => bigint, flags: string) => {
     const random = new Random(1);
-    const lines = Array.from({ length: 64 }, () => {
+    const lines = Array.from({ length: count }, () => {
       const [a, b, m] = [random.bits(1023), random.fullBits(1024), modulus(random)].map(hex);
       return `${JSON.stringify({ op: "pow", a, b, m })}\n`;
     });
     writeFileSync(join(folder, name), lines.join(""));
     return async (): Promise<number> =>
-      (await systole(["run", join(folder, name), "--hosts", "2"])).record.wall.runSeconds;
+      (await systole(["run", join(folder, name), ...flags.split(" ")])).record.wall.runSeconds;
   };
+  const each = (random: Random): bigint => random.fullBits(1024) | 1n;
   try {
-    const [ours, theirs] = await interleave(rounds, [
-      seconds("each.jsonl", (random) => random.fullBits(1024) | 1n),
-      seconds("one.jsonl", () => modulusOf(1024)),
+    const [ours, theirs, shared, alone] = await interleave(rounds, [
+      seconds("each.jsonl", 64, each, "--hosts 2"),
+      seconds("one.jsonl", 64, () => modulusOf(1024), "--hosts 2"),
+      seconds("many.jsonl", 2048, each, "--transport memory"),
+      seconds("many.jsonl", 2048, each, ONE_THREAD),
     ]);
     const name = "64 1024-bit pow, a modulus each against one, nats on 2 hosts";
     yield { name, unit: " s", ours, theirs, goal: { atMost: 3 } };
+    yield { name: "2,048 such pow in memory, all cores against one", unit: " s", ours: shared, theirs: alone };
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

@@ -35,7 +35,7 @@ describe.each(ARCH_NAMES)("a %s machine", (arch) => {
     const loaded = machine
       .netlist()
       .blocks.map(({ components }) =>
-        components.flatMap((id) => Object.entries(roms[id]).map(([table, rom]) => [table, [...rom]])),
+        components.flatMap((id) => Object.entries(roms()[id]).map(([table, rom]) => [table, [...rom]])),
       );
     expect(found).toEqual(loaded);
     for (const [file, hash] of Object.entries(manifest.files))

@@ -15,7 +15,7 @@ export function behaviouralModel({ machine, roms }: LoadedMachine): Design {
   );
   const { blocks } = machine.netlist();
   const table = (row: number, column: number, name: string): BigUint64Array => {
-    const [words] = blocks[row * k + column].components.flatMap((id) => roms[id][name] ?? []);
+    const [words] = blocks[row * k + column].components.flatMap((id) => roms()[id][name] ?? []);
     return words;
   };
   const list = (length: number, entry: (i: number) => string | bigint): string =>

@@ -3,7 +3,7 @@
 import type { KernelName, WordBytes } from "@systole/kernel";
 import type { Clock, Component, Link, Program } from "@systole/model";
 import type { OwnBlocks } from "./own-block/block-rtl.ts";
-import type { PackedRoms } from "./packed-roms.ts";
+import type { RomSet } from "./packed-roms.ts";
 
 /** How one host handles a link. */
 export interface Route {
@@ -124,6 +124,8 @@ export interface OrderCommand extends Omit<BatchCommand, "type" | "program" | "l
   readonly order: Order;
   /** The checkpoint to go on from, if there is one. */
   readonly state: State | undefined;
+  /** Set if the host is to make the batch's ROM too, for these components of this netlist. */
+  readonly romFor?: { readonly netlist: number; readonly components: readonly number[] } | undefined;
 }
 
 export const KERNEL_CHOICES = ["auto", "wasm", "native"] as const;
@@ -140,14 +142,11 @@ export interface NetlistCommand {
   readonly own?: OwnBlocks | undefined;
 }
 
-export interface RomCommand {
+/** It has the slice's components, in their order. */
+export interface RomCommand extends RomSet {
   readonly type: "rom";
   readonly id: number;
   readonly netlist: number;
-  /** For each of the slice's components, its ROM for each modulus. */
-  readonly roms: readonly PackedRoms[];
-  /** Which of those each lane has. Empty with one modulus, which then serves any number of lanes. */
-  readonly romOfLane: readonly number[];
 }
 
 /** What a host's blocks are told. */

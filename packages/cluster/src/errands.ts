@@ -1,17 +1,20 @@
 // The work on cases that is not emulation: making a batch, reading its answers, and checking them.
 import type { Program } from "@systole/model";
 import type { BatchOutline, Order, State } from "./data-messages.ts";
+import type { RomSet } from "./packed-roms.ts";
 
 /** A batch that is ready for hosts. */
 export interface MadeBatch {
   readonly program: Program;
   readonly lanes: number;
   readonly state: State;
+  /** For every component, if they were asked for. */
+  readonly roms?: RomSet | undefined;
 }
 
 export type Errand =
-  /** The cases' program, and their operands as residues. */
-  | { readonly kind: "make"; readonly order: Order }
+  /** The cases' program, and their operands as residues; with `roms`, also the ROMs for their moduli. */
+  | { readonly kind: "make"; readonly order: Order; readonly roms?: boolean }
   /** Their answers, out of the registers after the last step. */
   | { readonly kind: "read"; readonly order: Order; readonly state: State }
   /** Their right answers, by independent arithmetic. The emulated ones are not part of this errand. */

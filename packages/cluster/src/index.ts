@@ -39,6 +39,7 @@ export { prepareKernel } from "./native/prepare.ts";
 export * from "./open.ts";
 export * from "./own-block/block-rtl.ts";
 export { type OwnChoice, ownBlocksOf } from "./own-block/choice.ts";
+export { romSetOf } from "./packed-roms.ts";
 export { PROTOCOL_VERSION, subjects } from "./protocol.ts";
 export * from "./step-plan.ts";
 export { isHost, type Listen, parseListen } from "./worker/endpoint.ts";

@@ -1,4 +1,4 @@
-import type { Rom } from "@systole/model";
+import type { LoadedMachine, Rom } from "@systole/model";
 import { invariant } from "@systole/rns";
 
 /**
@@ -11,7 +11,7 @@ export interface PackedRoms {
   readonly joined: Rom;
 }
 
-export function packRoms(roms: readonly Rom[]): PackedRoms {
+function packRoms(roms: readonly Rom[]): PackedRoms {
   const [shared, joined]: Record<string, BigUint64Array>[] = [{}, {}];
   for (const [name, words] of Object.entries(roms[0])) {
     if (roms.every((rom) => rom[name] === words)) {
@@ -25,6 +25,28 @@ export function packRoms(roms: readonly Rom[]): PackedRoms {
     }
   }
   return { count: roms.length, shared, joined };
+}
+
+/** The ROMs of a batch, for some components. */
+export interface RomSet {
+  /** For each component, its ROM for each modulus. */
+  readonly roms: readonly PackedRoms[];
+  /** Which of those each lane has. Empty with one modulus, which then serves any number of lanes. */
+  readonly romOfLane: readonly number[];
+}
+
+/** `loads` has each lane's modulus, and `components` are ids. */
+export function romSetOf(loads: readonly LoadedMachine[], components: readonly number[]): RomSet {
+  const distinct = [...new Set(loads)];
+  return {
+    roms: components.map((id) => packRoms(distinct.map(({ roms }) => roms()[id]))),
+    romOfLane: distinct.length > 1 ? loads.map((loaded) => distinct.indexOf(loaded)) : [],
+  };
+}
+
+/** Takes some components' part out of a set that has all of them, by id. */
+export function partOfSet({ roms, romOfLane }: RomSet, components: readonly number[]): RomSet {
+  return { roms: components.map((id) => roms[id]), romOfLane };
 }
 
 export function unpackRoms({ count, shared, joined }: PackedRoms): Rom[] {

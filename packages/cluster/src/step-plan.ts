@@ -4,7 +4,7 @@ import { place } from "./coordinator/placement.ts";
 import { LoadedSlice } from "./host/loaded-slice.ts";
 import { HostSchedule, isPrompt } from "./host/schedule.ts";
 import { Workspace } from "./host/workspace.ts";
-import { packRoms } from "./packed-roms.ts";
+import { romSetOf } from "./packed-roms.ts";
 
 /** What a host fires once the frames and segments that it waits for are there. */
 export interface PlannedSegment {
@@ -46,8 +46,8 @@ export function weighStages(loaded: LoadedMachine, program: Program): Map<string
   const netlist = loaded.machine.netlist();
   const [slice] = place(netlist, 1, true).slices;
   const schedule = new HostSchedule(slice);
-  const roms = slice.components.map(({ component }) => packRoms([loaded.roms[component.id]]));
-  const own = new LoadedSlice(new Arena(), schedule, { type: "rom", id: 0, netlist: 0, roms, romOfLane: [] });
+  const ids = slice.components.map(({ component }) => component.id);
+  const own = new LoadedSlice(new Arena(), schedule, { type: "rom", id: 0, netlist: 0, ...romSetOf([loaded], ids) });
   const workspace = new Workspace(own, { program, lanes: WEIGHED_LANES, inFlight: 1 }, "");
   const uses = new Map<number, number>();
   for (const body of program.schedule) uses.set(body, (uses.get(body) ?? 0) + 1);

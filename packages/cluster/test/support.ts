@@ -15,18 +15,26 @@ export function machineOf(options) {
 }
 
 /** Exponentiations of several lengths on a new modulus. */
-export function powBatch(machine, seed, lanes, exponentBits) {
+export function powBatch(machine, seed, lanes, exponentBits, modulusEach = false) {
   const random = new Random(seed);
-  let m = random.fullBits(machine.description.bits);
-  // A Montgomery machine needs one that shares no factor with its bases.
-  while (!machine.suits(m)) m = random.fullBits(machine.description.bits);
+  const modulus = () => {
+    const drawn = random.fullBits(machine.description.bits);
+    // A Montgomery machine needs one that shares no factor with its bases.
+    return machine.suits(drawn) ? drawn : modulus();
+  };
+  const m = modulus();
   const a = Array.from({ length: lanes }, () => random.below(m));
   const b = a.map((_, lane) => random.fullBits(exponentBits - (lane % exponentBits)));
-  const cases = a.map((base, lane) => ({ ...ANY_POWER, a: base, b: b[lane], m }));
+  const cases = a.map((base, lane) => ({
+    ...ANY_POWER,
+    a: base,
+    b: b[lane],
+    m: modulusEach && lane > 0 ? modulus() : m,
+  }));
   const loaded = machine.load(m);
   const { workshop, settings } = origins.get(machine);
   const set = new ListedCases(cases.map((item, position) => ({ item, position })));
 
   const order = orderFor(set, machine, workshop, settings);
-  return { loaded, job: workshop.recipeFor(ANY_POWER).job(cases, loaded), order, a, b, m };
+  return { loaded, job: workshop.recipeFor(ANY_POWER).job(cases, loaded), order, cases, a, b, m };
 }

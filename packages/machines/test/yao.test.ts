@@ -68,7 +68,8 @@ describe("yao-254", () => {
   test("holds only constants of 25 bits, sign included, in the Rowers' extension tables", () => {
     const words = machine
       .load(PAIRING_CURVES.bn254.p)
-      .roms.flatMap(({ cofactorsA = [], cofactorsB = [] }) => [...cofactorsA, ...cofactorsB]);
+      .roms()
+      .flatMap(({ cofactorsA = [], cofactorsB = [] }) => [...cofactorsA, ...cofactorsB]);
     const constants = words.map((word) => BigInt.asIntN(64, word));
     expect(constants.map((constant) => BigInt.asIntN(25, constant))).toEqual(constants);
     expect([constants.length, constants.some((constant) => constant < 0n), short.bits]).toEqual([128, true, 25]);

@@ -62,8 +62,8 @@ export interface EdgeForm {
 export interface LoadedMachine {
   readonly machine: Machine;
   readonly modulus: bigint;
-  /** By component id. */
-  readonly roms: readonly Rom[];
+  /** By component id. They are made when first asked for, since a coordinator may leave that to others. */
+  roms(): readonly Rom[];
   readonly reducer: Reducer;
   /**
    * A machine that converts on the chip needs this around every job. It adds the steps that turn

@@ -1,6 +1,6 @@
 import type { BatchOptions, Played } from "@systole/cluster";
 import { ClusterError } from "@systole/fabric";
-import type { LoadedMachine, Machine } from "@systole/model";
+import type { Machine } from "@systole/model";
 import { answerOf } from "@systole/workloads";
 import { describeBlockFault } from "./block-fault.ts";
 import { splitLines } from "./cases/answers.ts";
@@ -51,6 +51,7 @@ export class Emulation {
   private readonly advice: TransportAdvice;
   /** The machines that have had a batch made here. A dashboard draws its picture from the first. */
   private readonly seen = new WeakSet<Machine>();
+  private lastModulus: bigint | undefined;
 
   constructor(context: EmulationContext) {
     this.context = context;
@@ -59,10 +60,12 @@ export class Emulation {
 
   run(batch: CaseBatch): Promise<Emulated> {
     const { spread, observers, watch } = this.context;
-    const { number, machine, cluster, set } = batch;
+    const { number, machine, cluster, set, following } = batch;
+    const ownRoms = !set.oneModulus || (following === 0 && set.modulus !== this.lastModulus);
+    this.lastModulus = set.modulus;
     const worthIt = cluster.replicas > 1 || (!spread.oneThread(1) && number >= BATCHES_MADE_HERE);
-    const possible = observers.length === 0 && this.seen.has(machine) && set.portable && set.oneModulus;
-    if (spread.heavy && worthIt && possible) return watch.time(() => this.runOrder(batch));
+    const possible = observers.length === 0 && this.seen.has(machine) && set.portable;
+    if (spread.heavy && worthIt && possible) return watch.time(() => this.runOrder(batch, ownRoms));
     this.seen.add(machine);
     // Making up cases is no part of the emulation's time.
     const { cases } = set;
@@ -72,9 +75,7 @@ export class Emulation {
   /** The batch's job, or that of some of its cases. */
   viewOf({ number, machine }: CaseBatch, { cases, positions }: CaseSet): BatchView {
     const { workshop, settings } = this.context.session;
-    const loads: LoadedMachine[] = [];
-    for (const [lane, { m }] of cases.entries())
-      loads.push(m === cases[lane - 1]?.m ? loads[lane - 1] : workshop.load(machine, m));
+    const loads = workshop.loadEach(machine, cases);
     const [loaded] = loads;
     const job = workshop.recipeFor(cases[0]).job(cases, loaded);
     return { number, loaded, loads, job, inFlight: settings.inFlight, netlist: machine.netlist(), positions };
@@ -104,12 +105,13 @@ export class Emulation {
     return { played, found, slowest: slowestOf(cases, loaded, job), multiplications: job.multiplications };
   }
 
-  private async runOrder(batch: CaseBatch): Promise<Emulated> {
+  private async runOrder(batch: CaseBatch, ownRoms: boolean): Promise<Emulated> {
     const { session, reporter } = this.context;
     const { workshop, settings } = session;
     const { machine, cluster, set } = batch;
     const loaded = workshop.load(machine, set.modulus);
     const options: BatchOptions = {
+      ownRoms,
       inFlight: settings.inFlight,
       onProgress: this.followProgress(batch, undefined),
       onPlaced: reporter()?.followPlacement(machine),
@@ -118,7 +120,8 @@ export class Emulation {
     const played = await cluster.runOrder(loaded, orderFor(set, machine, workshop, settings), options);
     const { slowestLane: lane, multiplications } = played.outline;
     const alone = Number.isInteger(lane) && lane >= 0 && lane < set.size ? set.slice(lane, lane + 1) : undefined;
-    const slowest = alone && slowestOf(alone.cases, loaded, this.viewOf(batch, alone).job);
+    const own = alone && this.viewOf(batch, alone);
+    const slowest = own && slowestOf(alone.cases, own.loaded, own.job);
     if (!slowest || slowest.steps > played.resultPs.length) {
       throw new ClusterError(
         `Host ${played.placement[0]} did not run the batch that it was given; run the same Systole version everywhere.`,
@@ -127,7 +130,7 @@ export class Emulation {
     let view: BatchView | undefined;
     const explain = (wrong: number): string | undefined => {
       view ??= this.viewOf(batch, set);
-      return loaded.explain(view.job, wrong);
+      return view.loads[wrong].explain(view.job, wrong);
     };
     const found = { ...playersOf(batch, played), answers: { lines: splitLines(played.answers) }, explain };
     return { played, found, slowest, multiplications };

@@ -89,8 +89,8 @@ export class Scheduler {
     for await (const { window, last } of windows(items, size)) {
       this.progress.allRead = last;
       const runnable = this.admit(window);
-      this.spread.add(runnable.length, !last && runnable.length === size);
       const groups = groupCases(runnable);
+      this.spread.add(runnable.length, !last && runnable.length === size, groups.length);
       // Traces follow single operations, which must take the steps that they would take alone.
       const sets = this.runner.observed
         ? groups.map((group) => [group])

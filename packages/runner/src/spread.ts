@@ -6,6 +6,8 @@ import type { Settings } from "./settings/settings.ts";
 // channel's term in one reduction, and the way into residues and out.
 const TERM_SECONDS = 0.2e-9;
 const EDGE_SECONDS = 25e-6;
+// The same for a modulus's ROM, by the square of the channels.
+const ROM_SECONDS = 0.5e-6;
 // A host's thread takes about half of the first to start, and a clerk about half of the second.
 const WORTH_A_THREAD_SECONDS = 0.1;
 const WORTH_A_CLERK_SECONDS = 0.4;
@@ -27,6 +29,7 @@ export class Spread {
   cases = 0;
   private readonly settings: Settings;
   private readonly traits: RunTraits;
+  private moduli = 0;
   private batches = 1;
   private seconds = 0;
 
@@ -42,17 +45,19 @@ export class Spread {
   }
 
   /** Call for each lot of cases that can run together. `more` says that at least as many may follow at once. */
-  add(cases: number, more: boolean): void {
+  add(cases: number, more: boolean, moduli = 1): void {
     const { settings, traits } = this;
     const narrowest = casesInBatch(settings, Number.MAX_SAFE_INTEGER, traits.fixedBatches ? cases : 0);
     this.cases += cases;
+    this.moduli += moduli;
     this.batches = Math.max(this.batches, more ? Number.POSITIVE_INFINITY : Math.ceil(cases / narrowest));
   }
 
   /** How many batches could run side by side, now that some of the cases are known to need this. */
   sideBySide({ description }: Machine, { steps, slots }: Footprint): number {
     const caseSeconds = EDGE_SECONDS + steps * slots * description.channels ** 2 * TERM_SECONDS;
-    this.seconds = Math.max(this.seconds, this.cases * caseSeconds);
+    const romSeconds = description.channels ** 2 * ROM_SECONDS;
+    this.seconds = Math.max(this.seconds, this.cases * caseSeconds + (this.moduli - 1) * romSeconds);
     const small = this.settings.transport === "memory" && this.seconds < WORTH_A_THREAD_SECONDS;
     return this.traits.observed || small ? 1 : this.batches;
   }

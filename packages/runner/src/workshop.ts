@@ -86,6 +86,14 @@ export class Workshop {
     return remember(this.loads, known ?? machine.load(modulus));
   }
 
+  /** The machine as each lane of a batch has it. The cases of one modulus follow each other. */
+  loadEach(machine: Machine, cases: readonly Runnable[]): LoadedMachine[] {
+    const loads: LoadedMachine[] = [];
+    for (const [lane, { m }] of cases.entries())
+      loads.push(m === cases[lane - 1]?.m ? loads[lane - 1] : this.load(machine, m));
+    return loads;
+  }
+
   private estimate(item: Runnable): ChipRecord | undefined {
     try {
       const machine = this.machineFor(item);

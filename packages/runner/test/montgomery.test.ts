@@ -103,7 +103,7 @@ describe.each(["cox-rower", "bajard"])("%s", (arch) => {
       const { roms } = planMachine({ arch, rowers, bits: 256 }).load(5n);
       const bitsOf = ({ moduli, ...tables }) =>
         Object.values(tables).reduce((sum, words) => sum + words.length * (moduli.length === 1 ? narrow : 32), 0);
-      expect(roms.reduce((sum, rom) => sum + bitsOf(rom), 0)).toBe(machine.romBits);
+      expect(roms().reduce((sum, rom) => sum + bitsOf(rom), 0)).toBe(machine.romBits);
     },
   );
 

@@ -42,6 +42,9 @@ function listed() {
     return { ...ANY_POWER, id: `case ${i}`, a: random.bits(70) - 5n, b: random.bits(i % 9), m };
   });
 }
+/** The same cases, with a new modulus after every `alike` of them. */
+const manyModuli = (alike) => () =>
+  listed().map((item, i) => ({ ...item, m: 2n ** 60n + 2n * BigInt(1 + Math.floor(i / alike)) * 999983n + 1n }));
 const formula = { format: 1, name: "f.mjs", inputs: 2, operations: [["multiply", 0, 1]], outputs: [2, 0] };
 
 test.each([
@@ -53,6 +56,10 @@ test.each([
   ["a preset", { preset: "kong-64", chipLatency: "3ns" }, () => stressCases(POWERS)],
   ["listed powers", { schedule: "window" }, listed],
   ["listed powers on cox-rower", { arch: "cox-rower" }, listed],
+  ["a modulus each", {}, manyModuli(1)],
+  ["a modulus each, on split arrays", { hosts: 4, transport: "nats", chips: "1x2" }, manyModuli(1)],
+  ["a modulus for two cases, on cox-rower", { arch: "cox-rower" }, manyModuli(2)],
+  ["a modulus a batch", {}, manyModuli(4)],
   [
     "a formula on bajard",
     { arch: "bajard" },
@@ -67,6 +74,18 @@ test.each([
   expect(unplaced(two)).toEqual(unplaced(one));
   expect(two.wall.multiplications).toBe(one.wall.multiplications);
   expect(new Set(two.errands.map(({ kind }) => kind))).toEqual(new Set(["make", "read", "check"]));
+});
+
+test.each([
+  ["a modulus each", manyModuli(1), 7],
+  ["a modulus a batch", manyModuli(4), 7],
+  ["one modulus", manyModuli(30), 0],
+])("hosts make the ROMs that no other batch needs: %s", async (_, items, made) => {
+  const { errands, results } = await play({}, items());
+  expect(results.map(({ value }) => value)).toEqual(items().map(({ a, b, m }) => modPow(a, b, m)));
+  // There are eight batches, and the coordinator makes the first.
+  const withRoms = errands.filter(({ name, roms }) => roms && name.startsWith("host"));
+  expect(new Set(withRoms.map(({ order }) => order.id)).size).toBe(made);
 });
 
 test("hosts make their own batches, check each other's, and are never shown an answer", async () => {

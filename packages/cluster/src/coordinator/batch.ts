@@ -14,6 +14,7 @@ import type {
 } from "../data-messages.ts";
 import type { Clerk, MadeBatch } from "../errands.ts";
 import type { BlockFault } from "../own-block/block-rtl.ts";
+import { partOfSet } from "../packed-roms.ts";
 import type { BatchRoms, Deployment, Mailer } from "./deployments.ts";
 import type { Edges } from "./edges.ts";
 import type { Member } from "./roster.ts";
@@ -25,8 +26,10 @@ export interface TapEvents {
 }
 
 export interface BatchOptions {
-  /** Each lane's own modulus, on the same machine. Left out, all have that of the batch. */
+  /** For a job: each lane's own modulus, on the same machine. Left out, all have that of the batch. */
   readonly loads?: readonly LoadedMachine[] | undefined;
+  /** For an order: its ROMs serve no other batch, so its clerk makes them too. Its lanes may then differ in modulus. */
+  readonly ownRoms?: boolean | undefined;
   /** 1 if left out. */
   readonly inFlight?: number | undefined;
   /** For a job, and not for an order. */
@@ -129,7 +132,9 @@ export class Batch {
     this.cargo = cargo;
     this.options = options;
     this.loads = options.loads ?? new Array<LoadedMachine>("job" in cargo ? cargo.job.lanes : 1).fill(loaded);
-    this.load = this.loads.every((own) => own === loaded) ? loaded : this.loads;
+    const { machine, loads: lanes } = this;
+    if (options.ownRoms) this.load = { machine };
+    else this.load = lanes.every((own) => own === loaded) ? loaded : { machine, lanes };
     if ("job" in cargo) {
       const { program, lanes, multiplications } = cargo.job;
       this.made = { program, lanes, state: cargo.edges.initialState(this.loads, cargo.job) };
@@ -159,19 +164,19 @@ export class Batch {
   /** `shown` says whether this is the replica that pictures of the run are about. */
   start(mailer: Mailer, deployment: Deployment, rom: number, wantedSteps: number, shown: boolean): void {
     const { cargo, options } = this;
-    const { hosts } = deployment;
+    const { hosts, cut, id: netlist } = deployment;
     const id = mailer.nextId();
     const checkpointSteps = Math.min(wantedSteps, this.steps, this.tapSteps());
     const attempt = { id, mailer, deployment, checkpointSteps, unready: new Set(hosts), parts: new Map() };
     this.attempt = attempt;
     if (shown) options.onPlaced?.(placementOf(deployment));
     const common = { id, rom, checkpointSteps, inFlight: options.inFlight ?? 1, tap: options.tap, flip: options.flip };
-    const sendParts = ({ program, lanes, state: first }: MadeBatch): void => {
+    const sendParts = ({ program, lanes, state: first, roms }: MadeBatch): void => {
       const state = this.checkpoint ?? first;
       const [banks, clocks] = [new Map(state.banks), new Map(state.clocks)];
       for (const [i, host] of hosts.entries()) {
-        const { components } = deployment.slices[i];
-        const [ownBanks, ids] = [components.map(({ bank }) => bank), components.map(({ component }) => component.id)];
+        const [ownBanks, ids] = [deployment.slices[i].components.map(({ bank }) => bank), cut.components[i]];
+        if (roms) mailer.send(host, { type: "rom", id: rom, netlist, ...partOfSet(roms, ids) });
         const own = { step: state.step, banks: pick(banks, ownBanks), clocks: pick(clocks, ids) };
         mailer.send(host, { type: "batch", ...common, program, lanes, state: own, clockOffsetMs: host.clockOffsetMs });
       }
@@ -179,13 +184,17 @@ export class Batch {
     if (this.made) sendParts(this.made);
     else if ("order" in cargo && hosts.length === 1) {
       const [{ clockOffsetMs }] = hosts;
-      mailer.send(hosts[0], { type: "order", ...common, order: cargo.order, state: this.checkpoint, clockOffsetMs });
+      const romFor = options.ownRoms ? { netlist, components: cut.components[0] } : undefined;
+      const { order } = cargo;
+      mailer.send(hosts[0], { type: "order", ...common, order, romFor, state: this.checkpoint, clockOffsetMs });
     } else if ("order" in cargo) {
       // The hosts of a split array move in step, so all would wait for the one that made the batch.
-      this.making ??= cargo.clerk.do({ kind: "make", order: cargo.order }).then(({ outline, ...made }) => {
-        this.learn(outline);
-        this.made = made;
-      });
+      this.making ??= cargo.clerk
+        .do({ kind: "make", order: cargo.order, roms: options.ownRoms === true })
+        .then(({ outline, ...made }) => {
+          this.learn(outline);
+          this.made = made;
+        });
       this.making.then(() => this.attempt === attempt && sendParts(this.made as MadeBatch)).catch(this.reject);
     }
   }

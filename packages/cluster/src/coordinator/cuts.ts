@@ -4,7 +4,7 @@ import { type Packed, pack } from "@systole/fabric";
 import type { LoadedMachine, Netlist } from "@systole/model";
 import type { Slice } from "../data-messages.ts";
 import type { Pinning } from "../own-block/choice.ts";
-import { type PackedRoms, packRoms } from "../packed-roms.ts";
+import { type RomSet, romSetOf } from "../packed-roms.ts";
 import { type Placement, place } from "./placement.ts";
 
 // Replicas differ by a host at most, and recoveries leave a few more shapes.
@@ -15,21 +15,21 @@ export class Cut {
   readonly placement: Placement;
   /** One for each host. */
   readonly slices: readonly Packed<Slice>[];
-  private readonly kept = new WeakMap<LoadedMachine, readonly Packed<PackedRoms[]>[]>();
+  /** For each host, the ids of its slice's components. */
+  readonly components: readonly (readonly number[])[];
+  private readonly kept = new WeakMap<LoadedMachine, readonly RomSet[]>();
 
   constructor(placement: Placement) {
     this.placement = placement;
     this.slices = placement.slices.map(pack);
+    this.components = placement.slices.map(({ components }) => components.map(({ component }) => component.id));
   }
 
-  /** For each host, its components' ROMs for these moduli. */
-  roms(loads: readonly LoadedMachine[]): readonly Packed<PackedRoms[]>[] {
+  /** For each host, its components' ROMs for these lanes' moduli. */
+  roms(loads: readonly LoadedMachine[]): readonly RomSet[] {
     const known = loads.length === 1 ? this.kept.get(loads[0]) : undefined;
     const roms =
-      known ??
-      this.placement.slices.map(({ components }) =>
-        pack(components.map(({ component }) => packRoms(loads.map(({ roms }) => roms[component.id])))),
-      );
+      known ?? this.components.map((ids) => romSetOf(loads, ids)).map((set) => ({ ...set, roms: pack(set.roms) }));
     if (loads.length === 1) this.kept.set(loads[0], roms);
     return roms;
   }

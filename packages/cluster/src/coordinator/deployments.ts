@@ -29,12 +29,8 @@ export interface RunWiring {
   readonly own: OwnChoice | undefined;
 }
 
-/** One modulus for any number of lanes, or one for each lane of a batch. */
-export type BatchRoms = LoadedMachine | readonly LoadedMachine[];
-
-function machineOf(load: BatchRoms): Machine {
-  return ("roms" in load ? load : load[0]).machine;
-}
+/** One modulus for any number of lanes; one for each of a batch's `lanes`; or, without those, what its clerk makes. */
+export type BatchRoms = LoadedMachine | { readonly machine: Machine; readonly lanes?: readonly LoadedMachine[] };
 
 /** What one replica's hosts hold, so that a netlist or a ROM reaches them only once. */
 export class Deployments {
@@ -58,24 +54,23 @@ export class Deployments {
     return undefined;
   }
 
-  /** Makes sure that the hosts have this machine and its ROM. `hosts` is used for a new netlist. */
+  /** Makes sure that the hosts have this machine and its ROM, or an id for a clerk's. `hosts` is used for a new netlist. */
   load(load: BatchRoms, hosts: readonly Member[]): { readonly deployment: Deployment; readonly rom: number } {
-    const machine = machineOf(load);
+    const { machine } = load;
     const deployment = this.netlists.get(machine.netlist()) ?? this.deploy(machine, hosts);
     const known = this.roms.get(load);
     if (known) return { deployment, rom: known.id };
     const id = this.mailer.nextId();
     this.roms.set(load, { id });
-    const distinct = "roms" in load ? [load] : [...new Set(load)];
-    const romOfLane = "roms" in load ? [] : load.map((loaded) => distinct.indexOf(loaded));
-    for (const [i, roms] of deployment.cut.roms(distinct).entries())
-      this.mailer.send(deployment.hosts[i], { type: "rom", id, netlist: deployment.id, roms, romOfLane });
+    const lanes = "roms" in load ? [load] : load.lanes;
+    for (const [i, set] of (lanes ? deployment.cut.roms(lanes) : []).entries())
+      this.mailer.send(deployment.hosts[i], { type: "rom", id, netlist: deployment.id, ...set });
     return { deployment, rom: id };
   }
 
   /** Frees everything on the hosts that these do not use. */
   keepOnly(used: readonly BatchRoms[]): void {
-    const kept = new Set<unknown>([...used, ...used.map((load) => machineOf(load).netlist())]);
+    const kept = new Set<unknown>([...used, ...used.map((load) => load.machine.netlist())]);
     for (const held of [this.roms, this.netlists] as Map<unknown, { readonly id: number }>[]) {
       for (const [key, { id }] of held) {
         if (kept.has(key)) continue;

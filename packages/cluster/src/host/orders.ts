@@ -1,5 +1,6 @@
 import type { BatchOutline, Checkpoint, DataCommand, DataReport, Order, OrderCommand } from "../data-messages.ts";
 import type { Clerk } from "../errands.ts";
+import { partOfSet } from "../packed-roms.ts";
 
 export interface OrdersContext {
   readonly clerk: Clerk;
@@ -25,12 +26,20 @@ export class Orders {
     return this.errands > 0;
   }
 
-  take({ order, state, ...command }: OrderCommand): void {
+  take({ order, state, romFor, ...command }: OrderCommand): void {
     const { id } = command;
     if (this.held.has(id)) return;
     this.held.set(id, { order });
-    this.after(id, this.context.clerk.do({ kind: "make", order }), ({ outline, ...made }) => {
+    const making = this.context.clerk.do({ kind: "make", order, roms: romFor !== undefined });
+    this.after(id, making, ({ outline, roms, ...made }) => {
       this.held.set(id, { order, outline });
+      if (romFor && roms)
+        this.context.play({
+          type: "rom",
+          id: command.rom,
+          netlist: romFor.netlist,
+          ...partOfSet(roms, romFor.components),
+        });
       this.context.play({ ...command, ...made, type: "batch", state: state ?? made.state });
     });
   }

@@ -25,8 +25,12 @@ function sceneOf(number: number) {
   const computers = pick([[], [], [], [], [], [1, 1], [1, 1, 1], [1, 1, 1], [2, 2], [1, 2, 1]]);
   const hosts = computers.length > 0 ? "auto" : 2 + random.index(3);
   const sideBySide = pick([1, 2, 2, 3]);
+  // The last batch then has a modulus for each lane, so that a clerk makes its ROMs.
+  const count = Math.max(2, sideBySide);
+  const mixed = pick([count - 1, -1, -1]);
   return {
     number,
+    mixed,
     computers,
     sideBySide,
     options: {
@@ -42,20 +46,20 @@ function sceneOf(number: number) {
     clerkMs: pick([1, 1, 30, 250]),
     inFlight: pick([1, 1, 2, 3]),
     // The coordinator makes the first batch, and watches a wire of it. Clerks make the others.
-    batches: Array.from({ length: Math.max(2, sideBySide) }, (_, i) => powBatch(machine, `${number} ${i}`, 3, 4)),
+    batches: Array.from({ length: count }, (_, i) => powBatch(machine, `${number} ${i}`, 3, 4, i === mixed)),
   };
 }
 
 const text = (bytes) => Buffer.from(bytes).toString();
 
-async function playBatch(cluster, { loaded, job, order }, index: number, inFlight: number) {
+async function playBatch(cluster, { loaded, job, order }, index: number, { inFlight, mixed }) {
   const tapped = [];
   const tap = { fromStep: 2, toStep: 7, links: [0], lanes: 1, stages: false };
   const onTap = ({ links }) =>
     void tapped.push(...links.map(({ step, arrivalPs, planes }) => [step, arrivalPs, planes.join()]));
   const { outputs, answers, resultPs, players } = await (index === 0
     ? cluster.run(loaded, job, { inFlight, tap, onTap })
-    : cluster.runOrder(loaded, order, { inFlight }));
+    : cluster.runOrder(loaded, order, { inFlight, ownRoms: index === mixed }));
   const { answers: right, checker } = await cluster.reference(order, players);
   ok(players.length > 0 && !players.some(({ id }) => id === checker?.id), "no host checks its own work");
   const found = outputs ? outputs.map(([value]) => value.toString(16)).join("\n") : text(answers);
@@ -82,7 +86,7 @@ async function play(scene, faults: ReadonlyMap<number, string>, random?: Random)
     try {
       await cluster.prepare(batches[0].loaded.machine, scene.sideBySide);
       const [{ replicas }, started] = [cluster, seen];
-      const observed = await Promise.all(batches.map((batch, i) => playBatch(cluster, batch, i, scene.inFlight)));
+      const observed = await Promise.all(batches.map((batch, i) => playBatch(cluster, batch, i, scene)));
       const causes = cluster.statistics().recoveries.map(({ cause }) => cause);
       return { started, seen, log, causes, observed, replicas };
     } finally {
@@ -99,8 +103,8 @@ async function playCalmly(number: number) {
   const scene = sceneOf(number);
   const calm = await play(scene, new Map());
   deepStrictEqual(calm.causes, []);
-  for (const [i, { a, b, m }] of scene.batches.entries()) {
-    const right = a.map((base, lane) => modPow(base, b[lane], m).toString(16)).join("\n");
+  for (const [i, { cases }] of scene.batches.entries()) {
+    const right = cases.map(({ a, b, m }) => modPow(a, b, m).toString(16)).join("\n");
     deepStrictEqual([calm.observed[i].found, calm.observed[i].right], [right, right]);
   }
   return { scene, calm };
@@ -136,6 +140,7 @@ export async function checkSchedule(seed: number) {
     "lost a computer": struck([LOST_COMPUTER]),
     "had a partition": struck(PARTITIONS),
     "had operations in flight": scene.inFlight > 1,
+    "had a modulus each": scene.mixed >= 0,
     "had delayed subscriptions": scene.spread,
   };
   return { log, causes, traits };

@@ -18,7 +18,7 @@ export function* romFiles(
   wordBitsOf: Readonly<Record<string, number>> = {},
 ): Generator<RomFile> {
   for (const { id, name } of machine.netlist().components) {
-    for (const [table, words] of Object.entries(roms[id])) {
+    for (const [table, words] of Object.entries(roms()[id])) {
       const widest = bitLength(words.reduce((all, word) => all | word, 0n));
       const wordBits = Math.max(wordBitsOf[table] ?? machine.description.width, widest);
       const text = Array.from(words, (word) => `${hexWord(word, wordBits)}\n`).join("");

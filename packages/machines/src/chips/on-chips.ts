@@ -76,7 +76,7 @@ export function onChips(
     wireNames: { ...whole.wireNames, [CROSSING]: "chip crossings" },
     load(modulus) {
       const loaded = whole.load(modulus);
-      return { ...loaded, roms: split().origins.map((origin) => loaded.roms[origin] ?? {}) };
+      return { ...loaded, roms: once(() => split().origins.map((origin) => loaded.roms()[origin] ?? {})) };
     },
     alternatives: [
       ...(whole.alternatives ?? []).map((other) => ({ ...other, netlist: () => cut(other.netlist(), chips).netlist })),

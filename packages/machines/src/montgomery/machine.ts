@@ -129,7 +129,7 @@ export function montgomeryMachine(variant: Variant, options: RowerOptions): Mach
       return {
         machine,
         modulus,
-        roms: roms()(modulus),
+        roms: once(() => roms()(modulus)),
         reducer: { radix, largestResult: BigInt(variant.resultFactor) * modulus },
         wrap: (job, form) => wrapJob(job, wrapping, form),
         probeModuli(probe, own) {

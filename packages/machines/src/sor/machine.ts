@@ -128,7 +128,7 @@ export function planSor(options: SorOptions): Machine<SorDescription> {
     load: (modulus) => ({
       machine,
       modulus,
-      roms: sorRoms(built(), shape, base(), modulus),
+      roms: once(() => sorRoms(built(), shape, base(), modulus)),
       reducer: { radix: 1n, largestResult: largestResult(design.moduli, design.bits) },
       base: base(),
       toChannels: residueConverter(design.moduli),

@@ -16,11 +16,11 @@ export function channelMultiplications({ machine, roms }: LoadedMachine): number
   // With no lanes, every plane is empty and nothing is read or written.
   const sequencer = new Sequencer(kernel, kernel.scope, program, 0);
   const counts = components.map(({ id, stages }) => {
-    const registers = new RegisterFile(sequencer, kernel.channels(roms[id].moduli ?? new BigUint64Array()));
+    const registers = new RegisterFile(sequencer, kernel.channels(roms()[id].moduli ?? new BigUint64Array()));
     kernel.multiplications = 0;
     for (const { operation, args, inputs, outputs, phase } of stages) {
       if (phase === 0)
-        machine.operations[operation](kernel, roms[id], args)({ inputs, outputs, stride: 0, slot: 0, registers });
+        machine.operations[operation](kernel, roms()[id], args)({ inputs, outputs, stride: 0, slot: 0, registers });
     }
     return kernel.multiplications;
   });

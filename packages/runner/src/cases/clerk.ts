@@ -1,4 +1,4 @@
-import { Edges, type Errand, type Replies, type State } from "@systole/cluster";
+import { Edges, type Errand, type Replies, romSetOf, type State } from "@systole/cluster";
 import type { Job, LoadedMachine } from "@systole/model";
 import { invariant } from "@systole/rns";
 import {
@@ -58,13 +58,13 @@ export class CaseClerk {
   private readonly unread = new Map<string, Made>();
 
   do(errand: Errand): Replies[Errand["kind"]] {
-    if (errand.kind === "make") return this.make(errand.order as BatchOrder);
+    if (errand.kind === "make") return this.make(errand.order as BatchOrder, errand.roms);
     if (errand.kind === "read") return this.read(errand.order as BatchOrder, errand.state);
     const cases = this.casesOf((errand.order as CheckOrder).cases);
     return joinLines(cases.map((item) => answerLine(workloadOf(item.op).reference(item))));
   }
 
-  private make(order: BatchOrder): Replies["make"] {
+  private make(order: BatchOrder, withRoms = false): Replies["make"] {
     const made = this.build(order);
     const { cases, loads, job, edges } = made;
     const { program, lanes, multiplications } = job;
@@ -72,7 +72,8 @@ export class CaseClerk {
     if (this.unread.size > BATCHES_KEPT) this.unread.delete([...this.unread.keys()][0]);
     const slowestLane = cases.indexOf(slowestOf(cases, loads[0], job).item);
     const outline = { steps: program.schedule.length, multiplications, slowestLane };
-    return { program, lanes, state: edges.initialState(loads, job), outline };
+    const roms = withRoms ? romSetOf(loads, [...loads[0].roms().keys()]) : undefined;
+    return { program, lanes, state: edges.initialState(loads, job), roms, outline };
   }
 
   private read(order: BatchOrder, state: State): Uint8Array {
@@ -89,8 +90,8 @@ export class CaseClerk {
       const settings = readSettings(raw);
       return { workshop: new Workshop(settings), edges: new Edges(settings.kernel) };
     });
-    const loaded = workshop.load(workshop.machineFor({ ...first, m: plannedFor }), first.m);
-    return { cases, edges, loads: cases.map(() => loaded), job: workshop.recipeFor(first).job(cases, loaded) };
+    const loads = workshop.loadEach(workshop.machineFor({ ...first, m: plannedFor }), cases);
+    return { cases, edges, loads, job: workshop.recipeFor(first).job(cases, loads[0]) };
   }
 
   private casesOf(data: CaseData): readonly Runnable[] {

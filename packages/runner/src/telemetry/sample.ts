@@ -74,7 +74,7 @@ export function sampledPositions({ netlist, job, inFlight = 1 }: BatchView): num
 /** The moduli of a probe's words, if they are residues. */
 function moduliOf({ netlist, loaded }: BatchView, link: number, probe: string): readonly string[] | null {
   const { writer, fields } = netlist.links[netlist.links[link].carries ?? link];
-  const table: BigUint64Array | undefined = loaded.roms[writer].moduli;
+  const table: BigUint64Array | undefined = loaded.roms()[writer].moduli;
   const own = table && Array.from(table, hex);
   return [own, loaded.probeModuli?.(probe, own)].find((moduli) => moduli?.length === fields[0].words) ?? null;
 }
