@@ -7,10 +7,11 @@ import { record, scratch, start, systole } from "../support/cli.ts";
 
 const MODULI = [2n ** 127n - 1n, 2n ** 89n - 1n];
 
-/** Kills the coordinator once its journal holds a few batches, and tears the last entry. */
+/** Kills the coordinator once its journal holds five batches, and tears the last entry. */
 async function killMidway(args: string, cwd: string) {
-  const run = start(`${args} --link-delay 5ms --log-level debug`, { cwd });
-  await run.waitFor(/"batch":8,/);
+  const run = start(`${args} --link-delay 5ms`, { cwd });
+  const entries = () => readFileSync(join(cwd, "j"), "utf8").split("\n").length - 2;
+  await expect.poll(entries, { interval: 5, timeout: 60_000 }).toBeGreaterThanOrEqual(5);
   run.child.kill("SIGKILL");
   await run.done;
   appendFileSync(join(cwd, "j"), '{"batch":"0123');
