@@ -101,7 +101,7 @@ async function cachedServer(notify: (message: string) => void): Promise<string> 
   return fillCache(entry, (folder) => install(folder, hash));
 }
 
-/** Looks in the setting, the optional package, PATH and the cache. */
+/** Looks in the setting, PATH, the optional package and the cache. The last two hold a third party's build. */
 export async function findNatsServer(notify: (message: string) => void): Promise<string> {
   const setting = process.env.SYSTOLE_NATS_SERVER;
   if (setting) {
@@ -109,7 +109,7 @@ export async function findNatsServer(notify: (message: string) => void): Promise
     throw new InputError(`SYSTOLE_NATS_SERVER is ${setting}, which is not an executable file; correct or unset it.`);
   }
   const folders = [...(process.env.PATH ?? "").split(delimiter).filter(Boolean), "/usr/sbin"];
-  const found = [...inOptionalPackage(), ...folders.map((folder) => join(folder, executable()))].find(isExecutable);
+  const found = [...folders.map((folder) => join(folder, executable())), ...inOptionalPackage()].find(isExecutable);
   try {
     return found ?? join(await cachedServer(notify), executable());
   } catch (error) {
