@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { percent, wallTime } from "../src/text/units.ts";
 import { bitsPerSecond, cyclePs, durationPs, hertz, whole } from "../src/values.ts";
 
 test.each([
@@ -32,4 +33,9 @@ test("times and counts are read as people write them", () => {
   for (const text of ["1,000", "10k"]) expect(() => whole(0, 1e6)(text, "N")).toThrow(/write its digits alone/);
   for (const text of ["1.25e1", "9^9^9", "10:20", "1-10", ""])
     expect(() => whole(0, 1e6)(text, "N")).toThrow(/whole number/);
+});
+
+test("long times and large shares stay readable", () => {
+  expect([90, 600, 9000, 8.64e7].map(wallTime)).toEqual(["90 s", "10 min", "2.5 h", "1,000 days"]);
+  expect([0.254, 243.97].map(percent)).toEqual(["25%", "24,397%"]);
 });

@@ -1,4 +1,5 @@
 import type { Job, Netlist } from "@systole/model";
+import { count } from "@systole/options/text";
 import type { RunContext } from "./context.ts";
 
 // A host and its broker pass a few hundred thousand a second, so these take about ten seconds or more.
@@ -37,7 +38,7 @@ export class TransportAdvice {
     if (expected < MANY_MESSAGES) return;
     this.given = true;
     this.notify(
-      `This run will be slow: it sends about ${(expected / 1e6).toFixed(1)} million NATS messages or more. ` +
+      `This run will be slow: it sends about ${expected < 1e8 ? (expected / 1e6).toFixed(1) : count(expected / 1e6)} million NATS messages or more. ` +
         "--transport memory gives the same values and chip times much sooner.",
     );
   }

@@ -12,7 +12,7 @@ export function perSecond(rate: number): string {
 }
 
 export function percent(share: number): string {
-  return `${Math.round(100 * share)}%`;
+  return `${count(100 * share)}%`;
 }
 
 /** The largest of `units`, each 1000 times the last, that leaves at least `least`. */
@@ -28,7 +28,8 @@ export function chipTime(ns: number): string {
 
 export function wallTime(seconds: number): string {
   if (seconds < 120) return scaled(seconds * 1e6, ["µs", "ms", "s"], 3);
-  return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
+  if (seconds < 7200) return `${Math.round(seconds / 60)} min`;
+  return seconds < 360_000 ? `${(seconds / 3600).toFixed(1)} h` : `${count(seconds / 86_400)} days`;
 }
 
 export function bytes(amount: number): string {
