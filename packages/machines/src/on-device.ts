@@ -80,10 +80,10 @@ export function onDevice(
   const reached = `${Number((1000 / cycleNs).toPrecision(3))}MHz`;
   const notes = [
     settings.pipeline === undefined && `A device needs a clock, so this is --pipeline ${pipeline}.`,
-    clock === undefined && `The slowest stage, which sets the clock, is ${name}.`,
+    clock === undefined && `The clock is set by the slowest stage, "${name}".`,
     clock !== undefined &&
       cyclePs(clock, "--clock") < cyclePs(reached, "--clock") &&
-      `On ${device.name}, ${name} allows about ${reached}, which is less than --clock ${clock}.`,
+      `On ${device.name}, the stage "${name}" allows about ${reached}, which is less than --clock ${clock}.`,
   ].filter((note) => note !== false);
   const timed = clock === undefined ? plan({ pipeline, clock: reached }) : draft;
   return {

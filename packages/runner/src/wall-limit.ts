@@ -1,7 +1,7 @@
 /** What can hold an emulation back, each with its meaning and its remedy. */
 export const WALL_LIMITS = {
   arithmetic: "the hosts were computing, so more of them help while there are cores",
-  messaging: "the hosts were sending and receiving; --transport hybrid sends far less",
+  messaging: "the hosts were sending and receiving frames; a replica of one host on --transport hybrid sends none",
   "waiting for frames": "the hosts waited for each other and the broker; more --replicas or --batches hide that",
   "making and checking cases": "that took longer than emulating them, as it does for short operations",
   cores: "there were more busy hosts than cores",
@@ -18,6 +18,7 @@ interface HostTimes {
   readonly clientSeconds: number;
   readonly caseSeconds?: number | undefined;
   readonly waitingSeconds: number;
+  readonly messages: number;
 }
 
 export interface WallEvidence {
@@ -39,11 +40,13 @@ const ENOUGH_BATCHES = 2;
 export function wallLimit({ hosts, runSeconds, cores, oneThread, batchesForEachReplica }: WallEvidence): WallLimit {
   const total = (part: (host: HostTimes) => number): number => hosts.reduce((sum, host) => sum + part(host), 0);
   const arithmetic = total((host) => host.computeSeconds);
-  const messaging = total((host) => host.codecSeconds + host.clientSeconds);
+  const overhead = total((host) => host.codecSeconds + host.clientSeconds);
+  // Hosts that sent no frame spent that time on taking up their batches, which counts with the time between them.
+  const messaging = hosts.some((host) => host.messages > 0) ? overhead : 0;
   const cases = total((host) => host.caseSeconds ?? 0);
   const [threads, waiting] = oneThread ? [1, 0] : [hosts.length, total((host) => host.waitingSeconds)];
   // A host's clock runs on while it waits for a core, so crowded hosts seem busy.
-  const crowded = threads > Math.max(1, cores) && arithmetic + messaging + cases > CROWDED * cores * runSeconds;
+  const crowded = threads > Math.max(1, cores) && arithmetic + overhead + cases > CROWDED * cores * runSeconds;
   if (crowded) return "cores";
   const whyIdle =
     runSeconds < SHORT_SECONDS

@@ -17,6 +17,8 @@ test.each([
   ["coordinator", 2, [2, 1, 1], {}],
   ["too few batches", 2, [2, 1, 1], { batchesForEachReplica: 1 }],
   ["start-up", 2, [0.1, 0.1, 0.1], { runSeconds: 0.8 }],
+  // Without a frame there is no messaging to cut down.
+  ["start-up", 1, [0.2, 0.6, 0], { runSeconds: 0.8, messages: 0 }],
 ])(
   "%s limits %i hosts that spend %j",
   (limit, count, [computeSeconds, clientSeconds, waitingSeconds, caseSeconds], more) => {
@@ -26,6 +28,7 @@ test.each([
       waitingSeconds,
       caseSeconds,
       codecSeconds: 0,
+      messages: more.messages ?? 1,
     });
     expect(wallLimit({ hosts, runSeconds: 10, cores: 2, batchesForEachReplica: 8, ...more })).toBe(limit);
   },

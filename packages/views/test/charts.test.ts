@@ -19,6 +19,19 @@ test("a heat map colours by value, and marks the critical blocks of either array
   expect(arrays.map((array) => array.includes('class="critical"'))).toEqual([false, true]);
 });
 
+test("a heat map draws a line wherever another chip begins", () => {
+  const chips = [
+    [0, 0, 1],
+    [2, 2, 3],
+  ];
+  const blocks = chips.flatMap((line, row) => line.map((chip, column) => ({ name: "", array: 0, row, column, chip })));
+  const edges = (shown) =>
+    all(heatMap({ title: "", blocks: shown, values: [], format: String }), /edge" d="(M[1-9].*?)"/g);
+  // Cells are 66 wide, after a margin of 28.
+  expect(edges(blocks)).toEqual(["M28 94H226M160 28V160"]);
+  expect(edges(blocks.map((block) => ({ ...block, chip: undefined })))).toEqual([]);
+});
+
 test("charts that span the same values share a scale", () => {
   const chart = lineChart({
     title: "",

@@ -8,6 +8,7 @@ export interface HeatBlock {
   readonly array: number;
   readonly row: number;
   readonly column: number;
+  readonly chip?: number | undefined;
 }
 
 interface HeatValues {
@@ -58,6 +59,14 @@ function indexTicks(length: number): number[] {
   return Array.from({ length: Math.ceil(length / stride) }, (_, i) => i * stride);
 }
 
+/** The rows and columns at which another chip begins. A cut runs through the whole array. */
+function chipEdges(blocks: readonly HeatBlock[], along: "row" | "column"): number[] {
+  const across = along === "row" ? "column" : "row";
+  const chips: (number | undefined)[] = [];
+  for (const block of blocks) if (block.array === 0 && block[across] === 0) chips[block[along]] = block.chip;
+  return chips.flatMap((chip, i) => (i > 0 && chip !== chips[i - 1] ? i : []));
+}
+
 export function heatMap(options: HeatMapOptions): Markup {
   const { blocks, buses = [], title, settings, format } = options;
   const critical = new Set(options.critical);
@@ -74,6 +83,10 @@ export function heatMap(options: HeatMapOptions): Markup {
     const top = y(rows) + i * BUS_HEIGHT + 7;
     return html`<g class="bus"><rect class="heat-${level(value)}" x="${MARGIN}" y="${top}" width="${columns * width}" height="12" rx="3"/><text class="label" x="${MARGIN}" y="${top + 24}">${label}: ${format(value)}</text></g>`;
   });
+  const edges = [
+    ...chipEdges(blocks, "row").map((row) => `M${x(0)} ${y(row)}H${x(columns)}`),
+    ...chipEdges(blocks, "column").map((column) => `M${x(column)} ${y(0)}V${y(rows)}`),
+  ].join("");
   const drawArray = (array: number): Markup => {
     const cells = blocks.map((block, i) => {
       if (block.array !== array) return undefined;
@@ -91,24 +104,29 @@ export function heatMap(options: HeatMapOptions): Markup {
 <text transform="translate(8 ${y(rows / 2)}) rotate(-90)" text-anchor="middle">row</text>
 ${indexTicks(columns).map((i) => html`<text x="${x(i + 0.5)}" y="${MARGIN - 5}" text-anchor="middle">${i}</text>`)}
 ${indexTicks(rows).map((i) => html`<text x="${MARGIN - 4}" y="${y(i + 0.5) + 3.5}" text-anchor="end">${i}</text>`)}
-<g class="cells${width >= 9 && " spaced"}">${cells}</g>${marks}${bars}</g>`;
+<g class="cells${width >= 9 && " spaced"}">${cells}</g>${edges && html`<path class="chip-edge" d="${edges}"/>`}${marks}${bars}</g>`;
   };
   const maps = arrays.map(drawArray);
   const ramp = Array.from(
     { length: HEAT_LEVELS },
     (_, level) => html`<rect class="heat-${level}" x="${10 * level}" width="10" height="10"/>`,
   );
-  const key = html`<span><svg class="key" width="12" height="12"><circle class="critical" cx="6" cy="6" r="4.5"/></svg>on the critical path</span>`;
   const body = (): Content => [
     maps.map((map, i) => html`<g transform="translate(0 ${i * (mapHeight + 12)})">${map}</g>`),
     html`<g transform="translate(${WIDTH + 90} ${MARGIN})"><text x="-8" y="9" text-anchor="end">${ends[0]}</text>${ramp}<text x="${10 * HEAT_LEVELS + 8}" y="9">${ends[1]}</text></g>`,
   ];
-  const legend =
-    critical.size > 0 ? [{ label: "on the critical path", mark: html`<circle class="critical" r="4.5"/>` }] : [];
+  const legend = [
+    ...(critical.size > 0 ? [{ label: "on the critical path", mark: html`<circle class="critical" r="4.5"/>` }] : []),
+    ...(edges ? [{ label: "chip edge", mark: html`<path class="chip-edge" d="M0 -6V6"/>` }] : []),
+  ];
+  const keys = legend.map(
+    ({ label, mark }) =>
+      html`<span><svg class="key" viewBox="-6 -6 12 12" width="12" height="12">${mark}</svg>${label}</span>`,
+  );
   const shown = maps.map(
     (map) =>
       html`<svg viewBox="0 0 ${WIDTH} ${mapHeight}" role="img" aria-label="${title}, ${rows} by ${columns} blocks">${map}</svg>`,
   );
   return html`<figure class="chart heat-map">${caption({ title, settings, legend, body, height: maps.length * (mapHeight + 12) })}<div class="arrays">${shown}</div>
-<div class="scale"><span data-end>${ends[0]}</span><svg width="${10 * HEAT_LEVELS}" height="10" aria-hidden="true">${ramp}</svg><span data-end>${ends[1]}</span>${critical.size > 0 && key}</div></figure>`;
+<div class="scale"><span data-end>${ends[0]}</span><svg width="${10 * HEAT_LEVELS}" height="10" aria-hidden="true">${ramp}</svg><span data-end>${ends[1]}</span>${keys}</div></figure>`;
 }

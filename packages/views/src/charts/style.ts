@@ -31,6 +31,7 @@ const MARK_CSS = `
 .chart .map text{font-size:10px}
 .chart .cells{stroke:var(--chart-paper);stroke-width:.3}
 .chart .cells.spaced{stroke-width:1}
+.chart .chip-edge{fill:none;stroke:#e8308a;stroke-width:3;pointer-events:none}
 .chart .critical{fill:#fff;stroke:#000;stroke-width:.8;pointer-events:none}
 .heat-none{fill:var(--chart-grid)}
 ${HEAT.map((colour, level) => `.heat-${level}{fill:#${colour}}`).join("")}

@@ -33,7 +33,10 @@ function barChart(comparison: Comparison, { label, text, charted }: ComparedFigu
 }
 
 function figuresView(comparison: Comparison, figures: readonly ComparedFigure[], key?: Content): Markup {
-  const designs = comparison.designs.filter((design) => figures.some(({ text }) => text(design) !== ""));
+  // A design that has only its count of right answers would leave a column of dashes.
+  const designs = comparison.designs.filter((design) =>
+    figures.some(({ text, charted }) => (charted || design.error || design.wrong > 0) && text(design) !== ""),
+  );
   const columns = [{ heading: "", text: true }, ...designs.map(({ name }) => ({ heading: name }))];
   const rows = figures
     .filter(({ text }) => designs.some(text))

@@ -61,7 +61,7 @@ export function columnsOf(exploration: Exploration): DesignColumn[] {
   const every: DesignColumn = ["one every", (design) => operationTime(exploration, design.operationIntervalNs)];
   return [
     [onDevice ? "size" : "area", sizeText],
-    [op ?? (crt ? "private key" : "power"), (design) => operationTime(exploration, design.operationNs)],
+    [op ?? (crt ? "private key" : "exponentiation"), (design) => operationTime(exploration, design.operationNs)],
     ...(goal === "throughput" ? [every] : []),
     ["step", ({ stepNs }) => chipTime(stepNs)],
     ...(onDevice ? [] : [energyColumn]),

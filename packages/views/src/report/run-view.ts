@@ -29,8 +29,14 @@ export function shapeOf({ machine: { arrays, rows, columns } }: MeasuredRun): st
 
 export function nameOf(run: SavedRun): string {
   if (!isMeasured(run)) return "A run that failed";
-  const { preset, arch, bits: size, topology, feedback } = run.machine;
-  return `${preset ?? arch}, ${size} bits, ${topology}${feedback === "none" ? "" : `, ${feedback} feedback`}`;
+  const { preset, arch, bits: size, topology, feedback, fold } = run.machine;
+  const { chips } = run.chip;
+  return [
+    ...[preset ?? arch, `${size} bits`, topology, feedback !== "none" && `${feedback} feedback`],
+    ...[fold && `folded onto ${fold.rows} × ${fold.columns}`, chips && `on ${plural(chips.length, "chip")}`],
+  ]
+    .filter(Boolean)
+    .join(", ");
 }
 
 /** Whether the answers can be trusted, in a few words. */
@@ -52,6 +58,7 @@ function heatMaps({ chip: { blocks, links, criticalPath } }: MeasuredRun, settin
   const common = { blocks, critical: criticalBlocks(criticalPath), settings };
   const buses = links
     .filter(({ from, utilisation }) => from === null && utilisation > 0)
+    .toSorted((a, b) => b.utilisation - a.utilisation)
     .slice(0, ROWS_SHOWN)
     .map(({ name, utilisation }) => ({ label: name, value: utilisation }));
   const busy = blocks.map(({ utilisation }) => utilisation);
@@ -112,6 +119,7 @@ function linkTables({ chip: { links } }: MeasuredRun): Content {
 function chipView(run: MeasuredRun, { maps, alone }: RunViewOptions): Markup {
   const { chip, machine } = run;
   const settings = `${nameOf(run)}: ${sharedFlags([run])}`;
+  const folded = machine.fold ? `, played by ${machine.fold.rows} × ${machine.fold.columns} physical blocks` : "";
   const noMaps = html`<p class="muted">The heat maps are left out to keep the page small; report this run alone to see them.</p>`;
   return clockSection("chip", [
     figureList(leadingFigures(chip)),
@@ -119,7 +127,7 @@ function chipView(run: MeasuredRun, { maps, alone }: RunViewOptions): Markup {
     dieWarning(chip),
     figureList(
       [
-        ["Blocks", shapeOf(run), `${plural(machine.channels, "channel")} of ${machine.width} bits`],
+        ["Blocks", shapeOf(run), `${plural(machine.channels, "channel")} of ${machine.width} bits${folded}`],
         ...furtherFigures(chip, machine.romBits),
         ...WORKLOADS.flatMap(({ name, figures = {} }) => showFigures(figures, Object(run)[name])),
       ],
