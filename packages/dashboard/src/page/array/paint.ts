@@ -112,10 +112,10 @@ function paintIndices(context: Context, ink: Ink, { picture, geometry }: Scene):
     // Units are numbered as they are named: a Cox before the Rowers has no number.
     const number = Number(/\d+$/.exec(name)?.[0]);
     context.textAlign = "center";
-    if (row === 0 && number % across === 0) context.fillText(String(number), x, y - cellHeight / 2 - 9);
+    if (row === 0 && number % across === 0) context.fillText(String(number), x, y - cellHeight / 2 - 12);
     if (column > 0 || array > 0 || row % down > 0 || isFlat(picture)) continue;
     context.textAlign = "right";
-    context.fillText(String(row), x - cellWidth / 2 - 6, y);
+    context.fillText(String(row), x - cellWidth / 2 - 10, y);
   }
 }
 
