@@ -37,7 +37,7 @@ function describe(found: Implemented, out: string, columns: number): string {
       ? [`The slowest path runs from ${printable(criticalPath.from)} to ${printable(criticalPath.to)}.`]
       : []),
     bitstream
-      ? `Wrote the core, and ${printable(join(out, bitstream))}. nextpnr chose its pins, so it is for no board, and none has run it.`
+      ? `Wrote the core, and ${printable(join(out, bitstream))}. Its pins suit no particular board, and none has run it.`
       : `Wrote the core into ${printable(out)}. No open tool routes this device, so the clock is assumed, and there is no bitstream.`,
   ];
   return `${table.join("\n")}\n\n${paragraphs(sentences, columns)}`;

@@ -23,27 +23,32 @@ module systole_fold #(
   // Each signed row has its sign bit inverted, which saves extending it. This takes off what that adds.
   localparam [ROOM-1:0] SIGNS = -(((ONE << 2 * (ROWS - 1)) - 1) / 3 << HIGH_BITS + 1);
 
-  reg [BITS-1:0] lower, upper, ones;
+  // The rows of `lower`. With a register, the others are summed apart.
+  localparam integer LOWER_ROWS = STAGES > 0 ? (ROWS - 1) / 2 : ROWS;
+
+  reg [BITS-1:0] lower, ones;
   reg [HIGH_BITS+1:0] row;
   /* verilator lint_off UNUSED */
+  reg [BITS-1:0] upper;
   reg [ROOM-1:0] placed;
   /* verilator lint_on UNUSED */
   reg negative;
   integer i;
   always @* begin
-    lower = {{(BITS - LOW_BITS) {1'b0}}, low};
+    // Each sum starts with its longest term, as in systole_multiply, so that it takes one carry chain.
+    lower = SIGNS[BITS-1:0] + {{(BITS - LOW_BITS) {1'b0}}, low};
     upper = 0;
     ones  = 0;
-    for (i = 0; i < ROWS; i = i + 1) begin
+    for (i = ROWS - 1; i >= 0; i = i - 1) begin
       negative = i < ROWS - 1 && digits[2*i+:2] == 2'd0;
       row[HIGH_BITS:0] = digits[2*i+1] ? (digits[2*i] ? {high, 1'b0} : {1'b0, high}) : {(HIGH_BITS + 1) {negative}} & ~{1'b0, high};
       row[HIGH_BITS+1] = i < ROWS - 1 && !negative;
       ones[2*i] = negative;
       placed = {{(ROOM - HIGH_BITS - 2) {1'b0}}, row} << 2 * i;
-      if (i < (ROWS - 1) / 2) lower = lower + placed[BITS-1:0];
+      if (i < LOWER_ROWS) lower = lower + placed[BITS-1:0];
       else upper = upper + placed[BITS-1:0];
     end
-    lower = lower + ones + SIGNS[BITS-1:0];
+    lower = lower + ones;
   end
 
   generate
@@ -52,7 +57,7 @@ module systole_fold #(
       always @(posedge clk) {held_lower, held_upper} <= {lower, upper};
       assign value = held_lower + held_upper;
     end else begin : direct
-      assign value = lower + upper;
+      assign value = lower;
     end
   endgenerate
 endmodule

@@ -2,6 +2,9 @@
 //
 // The factors are cut into equal limbs of at most 18 bits, so that each product of two limbs is one DSP block.
 // The first register stands behind those products, and any others behind their sum.
+//
+// The products on one diagonal do not overlap, so they stand side by side in one term. The longest term comes first:
+// Yosys narrows a sum of short ones, and then gives it a carry chain of its own.
 module systole_multiply #(
     parameter integer X_BITS = 32,
     parameter integer Y_BITS = X_BITS,
@@ -18,6 +21,7 @@ module systole_multiply #(
   localparam integer X_LIMB = (X_BITS + X_LIMBS - 1) / X_LIMBS;
   localparam integer Y_LIMB = (Y_BITS + Y_LIMBS - 1) / Y_LIMBS;
   localparam integer PAIRS = X_LIMBS * Y_LIMBS;
+  localparam integer DIAGONALS = X_LIMBS + Y_LIMBS - 1;
 
   genvar i;
   generate
@@ -36,15 +40,26 @@ module systole_multiply #(
         assign part = formed;
       end
 
-      wire [BITS-1:0] placed = {{(BITS - X_PART - Y_PART) {1'b0}}, part} << X_AT + Y_AT;
+      // This product, and those below it on its diagonal.
+      wire [BITS-1:0] term;
+      if (X_AT == 0 || Y_AT == 0) begin : lowest
+        assign term = {{(BITS - X_PART - Y_PART) {1'b0}}, part} << X_AT + Y_AT;
+      end else begin : higher
+        assign term = {{(BITS - X_PART - Y_PART - X_AT - Y_AT) {1'b0}}, part, pair[i-X_LIMBS-1].term[X_AT+Y_AT-1:0]};
+      end
+    end
+
+    // Each diagonal ends in the last row of pairs, or else in the last column.
+    for (i = 0; i < DIAGONALS; i = i + 1) begin : diagonal
+      localparam integer TOP = i < X_LIMBS ? PAIRS - 1 - i : PAIRS - 1 - (i - X_LIMBS + 1) * X_LIMBS;
       wire [BITS-1:0] sum;
       if (i == 0) begin : first
-        assign sum = placed;
+        assign sum = pair[TOP].term;
       end else begin : further
-        assign sum = pair[i-1].sum + placed;
+        assign sum = diagonal[i-1].sum + pair[TOP].term;
       end
     end
   endgenerate
 
-  systole_delay #(BITS, STAGES > 1 ? STAGES - 1 : 0) rest (clk, pair[PAIRS-1].sum, product);
+  systole_delay #(BITS, STAGES > 1 ? STAGES - 1 : 0) rest (clk, diagonal[DIAGONALS-1].sum, product);
 endmodule

@@ -1,6 +1,6 @@
 import { type Device, ECP5_PART, type ResourceCounts } from "@systole/model/device";
 import { InputError, invariant } from "@systole/rns";
-import type { Files, ToolName, Tools } from "../tools/index.ts";
+import type { Files, ToolCommand, ToolName, Tools } from "../tools/index.ts";
 
 /** What the tools are given. */
 export interface Design {
@@ -110,7 +110,7 @@ function describeRouting(line: string): string | undefined {
   const left = /^Info: +\d+ \|.*\| +(\d+)\|/.exec(line)?.[1];
   if (left !== undefined) return `nextpnr: routing, with ${Number(left).toLocaleString("en-US")} connections left`;
   if (/^Info: Packing/.test(line)) return "nextpnr: packing";
-  return /^Info: (Creating initial|Running main analytical|Running simulated)/.test(line)
+  return /^Info: (Creating initial|Running main analytical|Running Static|Running simulated)/.test(line)
     ? "nextpnr: placing"
     : undefined;
 }
@@ -122,20 +122,41 @@ export interface Routing {
   readonly seed: number;
 }
 
-export function routeCommand({ part }: Device, { targetMhz, seed }: Omit<Routing, "netlist">): [ToolName, ...string[]] {
+/** Pins for the ports of systole_pins, by package. They are the same on every size of ECP5. */
+const PINS: Readonly<Record<string, Readonly<Record<string, string>>>> = {
+  CABGA381: {
+    ...{ clk: "G2", reset: "B2", shift: "C2", bit_in: "C1", last_in: "D2", load: "D1", send: "E2", fetch: "E1" },
+    ...{ taken: "H3", fetched: "D6", bit_out: "R1" },
+  },
+};
+
+/** How nextpnr is run, and the constraints that it reads as pins.lpf. */
+export function routingPlan(
+  { versions }: Tools,
+  { part }: Device,
+  { targetMhz, seed }: Omit<Routing, "netlist">,
+): { readonly command: ToolCommand; readonly pins: string } {
   const [, size, pack, speed] = ECP5_PART.exec(part) ?? [];
   invariant(size, "an ECP5's part was checked");
-  return [
+  const pins = Object.entries(PINS[pack] ?? {}).map(([port, site]) => `LOCATE COMP "${port}" SITE "${site}";\n`);
+  // The default placer scatters a full core's DSPs, and routing then takes hours. The static one makes wires a quarter
+  // shorter, but it came with version 0.7, and needs its pins fixed.
+  const isStatic = pins.length > 0 && !/nextpnr 0\.[0-6]\b/.test(versions);
+  const command: ToolCommand = [
     "nextpnr-ecp5",
     ...[`--${size}`, "--package", pack, "--speed", speed, "--freq", String(targetMhz), "--seed", String(seed)],
+    ...(pins.length > 0 ? ["--lpf", "pins.lpf"] : []),
+    ...(isStatic ? ["--placer", "static"] : []),
     ...["--timing-allow-fail", "--json", "netlist.json", "--textcfg", "routed.config", "--report", "report.json"],
   ];
+  return { command, pins: pins.join("") };
 }
 
 export function placeAndRoute(tools: Tools, device: Device, routing: Routing, onStep?: OnStep): Promise<Routed> {
+  const { command, pins } = routingPlan(tools, device, routing);
   return tools.run({
-    files: { "netlist.json": routing.netlist },
-    commands: [routeCommand(device, routing), ["ecppack", "--compress", "routed.config", "core.bit"]],
+    files: { "netlist.json": routing.netlist, "pins.lpf": pins },
+    commands: [command, ["ecppack", "--compress", "routed.config", "core.bit"]],
     keep: ["report.json", "core.bit"],
     subject: SUBJECT,
     onLine(line) {

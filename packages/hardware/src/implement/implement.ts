@@ -5,7 +5,7 @@ import { VERSION } from "@systole/runner";
 import type { PlannedCore } from "../core/export-core.ts";
 import { ExportFolder } from "../export/folder.ts";
 import { Tools } from "../tools/index.ts";
-import { type OnStep, placeAndRoute, type Routed, routeCommand, synthesiseFor, toolsFor, xilinxCount } from "./flow.ts";
+import { type OnStep, placeAndRoute, type Routed, routingPlan, synthesiseFor, toolsFor, xilinxCount } from "./flow.ts";
 
 export const IMPLEMENT_FORMAT = 1;
 // The model counts DSPs and block RAMs exactly, but may be this far over in the others.
@@ -78,7 +78,11 @@ export async function implement(tools: Tools, core: PlannedCore, request: Implem
     folder.write(wrapper, pins.text);
     // Each of these is checked now, so that a file of the user's is not found in the way after a long run.
     const isRouted = device.family === "ecp5";
-    for (const path of ["fpga/synthesis.ys", "fpga/yosys.log", ...(isRouted ? ["fpga/nextpnr.log", bitstream] : [])])
+    for (const path of [
+      "fpga/synthesis.ys",
+      "fpga/yosys.log",
+      ...(isRouted ? ["fpga/pins.lpf", "fpga/nextpnr.log", bitstream] : []),
+    ])
       folder.write(path, "");
     const cachedBefore = tools.cached;
     const design = { top: pins.module, files: { ...sources.rtl, ...sources.images, [wrapper]: pins.text } };
@@ -88,7 +92,9 @@ export async function implement(tools: Tools, core: PlannedCore, request: Implem
     const routing = { targetMhz: Number(clockMhz.toFixed(2)), seed };
     const routed = netlist && (await placeAndRoute(tools, device, { ...routing, netlist }, onStep));
     if (routed) {
-      folder.write("fpga/nextpnr.log", `${routeCommand(device, routing).join(" ")}\n${routed.log}`);
+      const plan = routingPlan(tools, device, routing);
+      folder.write("fpga/pins.lpf", plan.pins);
+      folder.write("fpga/nextpnr.log", `${plan.command.join(" ")}\n${routed.log}`);
       folder.write(bitstream, routed.bitstream);
     }
     const totals = eachResource((resource) => routed?.[resource] ?? xilinxCount(cells, resource));
