@@ -41,7 +41,9 @@ module systole_multiply #(
       end
 
       // This product, and those below it on its diagonal.
+      /* verilator lint_off UNUSED */
       wire [BITS-1:0] term;
+      /* verilator lint_on UNUSED */
       if (X_AT == 0 || Y_AT == 0) begin : lowest
         assign term = {{(BITS - X_PART - Y_PART) {1'b0}}, part} << X_AT + Y_AT;
       end else begin : higher

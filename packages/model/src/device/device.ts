@@ -31,7 +31,10 @@ export const FIGURES = {
   lutRam: { words: SIZE, bits: SIZE, luts: SIZE },
   /** LUTs for one bit: of an adder, of each term past its second, of each way of a multiplexer past its first. */
   lutsPerBit: { adder: FIGURE, term: FIGURE, way: FIGURE, logic: FIGURE, rom: FIGURE },
-  /** Each includes the wire to it. `crowding` is the share by which a full device slows them all. */
+  /**
+   * Each includes the wire to it. `crowding` is the share by which a full device slows them all. Within the ECP5
+   * family it goes with the side of the die, which is the square root of its LUTs.
+   */
   delayNs: {
     register: [0.001, 1000],
     lut: FIGURE,
