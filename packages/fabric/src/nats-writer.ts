@@ -12,7 +12,7 @@ interface Protocol {
 
 const RESOLVED = Promise.resolve();
 const FIRST_BYTES = 1 << 14;
-const MOST_BYTES = 1 << 17;
+const MOST_BYTES = 1 << 18;
 
 /**
  * Publishes frames past the client's own `publish`, which encodes the subject and copies each

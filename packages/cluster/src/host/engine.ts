@@ -32,8 +32,9 @@ import { Workspace } from "./workspace.ts";
 // Counting work instead of time keeps a seeded run repeatable.
 const WORK_BUDGET = 32 << 20;
 
-// After this much work on one batch, its frames leave before the next batch computes.
-const SENDING_WORK = 1 << 18;
+// After this much work, the frames so far leave before the next batch computes. That is about ten times the
+// cost of a write to the socket, and of the wake-ups that it causes in the broker and in other hosts.
+const SENDING_WORK = 1 << 22;
 // Workspaces kept for later batches, which then need not compile their tapes.
 const IDLE_WORKSPACES = 4;
 const RESOLVED = Promise.resolve();
