@@ -34,9 +34,9 @@ export interface Replayed {
 
 // These follow the engine and the transport: what a host computes for one batch before its frames
 // leave, and how much it reads from its socket or writes to it at once.
-const SENDING_US = 15;
+const SENDING_US = 240;
 const HOST_READ_BYTES = 1 << 18;
-const HOST_WRITE_BYTES = 1 << 17;
+const HOST_WRITE_BYTES = 1 << 18;
 /** The subject, and the rest of NATS's line before each frame. */
 const LINE_BYTES = 55;
 
