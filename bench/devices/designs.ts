@@ -19,3 +19,9 @@ export const CHECKED = [
   "--device xc7a200t --arch cox-rower --bits 160 --width 30 --rowers 2 --pipeline 7",
   "--device xcvu9p --bits 100 --width 26 --block-channels 1 --fold 1x1 --pipeline 8",
 ];
+
+/** Nor to these, which take ten minutes each. */
+export const LARGE = [
+  "--arch cox-rower --width 54 --rowers 10 --pipeline 8",
+  "--width 36 --block-channels 3 --fold 1x2 --share-gamma --pipeline 7",
+].map((flags) => `--device ecp5-85f --bits 2048 --schedule window ${flags}`);

@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Figures, Implemented } from "@systole/hardware/implement";
 import { count } from "@systole/options/text";
-import { CHECKED, FITTED } from "./designs.ts";
+import { CHECKED, FITTED, LARGE } from "./designs.ts";
 
 const ALLOWED_ERROR: Record<keyof Figures, number> = {
   luts: 0.15,
@@ -42,7 +42,8 @@ function row(flags: string): string {
   return `| \`${flags.replace("--device ", "")}\` | ${cells.join(" | ")} |`;
 }
 
-for (const [heading, designs] of Object.entries({ Checked: CHECKED, Fitted: FITTED })) {
+const sets = process.argv.includes("large") ? { Large: LARGE } : { Checked: CHECKED, Fitted: FITTED };
+for (const [heading, designs] of Object.entries(sets)) {
   console.log(`\n| ${heading} design | LUTs | Flip-flops | DSPs | Block RAMs | MHz |\n${"| --- ".repeat(6)}|`);
   for (const flags of designs) console.log(row(flags));
 }

@@ -20,6 +20,8 @@ test.each([
   ["RSADPComponent800_56B.rsp", 6, /^k = \w+/m],
   ["SigVer15_186-3.rsp", 6, /^S = \w+(?=\s+Result = P)/m],
   ["botan-powmod.vec", 40, /^Output = \w+/m],
+  ["geth-modexp.json", 5, /"Expected": "\w+/],
+  ["SigGen15_186-3.txt", 2, /^S = \w+/m],
 ])("%s is right as published, and wrong with one digit changed", async (file, checked, answer) => {
   const stderr = expect.stringContaining(`${checked} of ${checked} case`);
   expect(await run(sample(file))).toEqual({ status: 0, checked, wrong: 0, skipped: 0, stderr });

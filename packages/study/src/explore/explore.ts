@@ -20,7 +20,7 @@ import { Scales } from "./weigh.ts";
 /** Of the copies of a user's formula in all the designs' settings. Past it, only the designs that are named hold one. */
 const MOST_WORK_CHARS = 20e6;
 /** The bounds that docs/technology.md and docs/fpga.md state, against synthesis and against routing. */
-const MODEL_ERROR = { technology: 0.1, device: 0.2 };
+const MODEL_ERROR = { technology: 0.13, device: 0.2 };
 
 function readQuestion(source: GridSource): [SearchQuestion, Budget] {
   const { values, nameOf } = source;
