@@ -34,6 +34,13 @@ export type Section = readonly [heading: string, lines: readonly string[]];
 /** Values by the names of options. */
 type SearchedShape = Readonly<Record<string, unknown>>;
 
+export interface SearchTerms {
+  readonly linksCost: boolean;
+  readonly onDevice: boolean;
+  /** The options that the user gave. */
+  readonly given: ReadonlySet<string>;
+}
+
 export interface SearchSpace {
   /** Each option's values. Numbers are in order, and of the others the likeliest is first. */
   readonly values: Readonly<Record<string, readonly unknown[]>>;
@@ -70,7 +77,7 @@ export interface Architecture<
   /** Sizes and proves. An unproven design is returned too. */
   plan(request: MachineRequest<Options>): Machine<Description>;
   /** What a search for the best design tries, apart from the sizes that `shrunk` gives. */
-  searched?(given: { readonly linksCost: boolean; readonly onDevice: boolean }): SearchSpace;
+  searched?(terms: SearchTerms): SearchSpace;
   /** Set if its blocks end in a line of like units, which --chips cuts into R·C groups. */
   line?(description: Description): { readonly units: number; readonly unit: string };
   /** The values of its options that build it of only so many blocks, or units of its line. */

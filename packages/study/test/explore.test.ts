@@ -97,6 +97,14 @@ test("where links cost something, no array wins by ideal feedback, unless that i
   expect(winner(await search(slow)).stepNs).toBeLessThan(Math.min(...designs.map(({ stepNs }) => stepNs)));
 });
 
+test("two arrays do not win by a mesh, which would carry their results to each other for nothing", async () => {
+  const pair = { ...SMALL, fold: "1x1", width: 32, blockChannels: 4, schedule: "right-to-left", linkLatency: "10ns" };
+  const networks = async (feedback) =>
+    (await search({ ...pair, feedback })).designs.map(({ settings, pins }) => [settings.feedback, pins > 0]);
+  expect(await networks(undefined)).toEqual([["bus", true]]);
+  expect(await networks("mesh")).toEqual([["mesh", false]]);
+});
+
 test("for throughput, the budget is filled with copies", async () => {
   const { settings, areaMm2, operationIntervalNs, exportable, copyExportable } = winner(
     await search({ ...ROWERS, goal: "throughput", maxArea: "40mm2" }),

@@ -75,10 +75,8 @@ function linksCost(given: Axes): boolean {
 function familyOf(architecture: Architecture, given: Axes, { goal, work }: SearchQuestion): Family {
   const foreign = foreignOptions(architecture);
   const own = Object.entries(given).filter(([name]) => !(name in foreign || COMMON.some((one) => one === name)));
-  const { values, ...space } = architecture.searched?.({
-    linksCost: linksCost(given),
-    onDevice: "device" in given,
-  }) ?? {
+  const terms = { linksCost: linksCost(given), onDevice: "device" in given, given: new Set(own.map(([name]) => name)) };
+  const { values, ...space } = architecture.searched?.(terms) ?? {
     ...{ values: {}, seeds: [{}], dimensions: [] },
     tidy: (shape: Mapping): Mapping => shape,
   };
@@ -91,7 +89,7 @@ function familyOf(architecture: Architecture, given: Axes, { goal, work }: Searc
   // A device always has a clock.
   if (given.device && axes.pipeline) axes.pipeline = axes.pipeline.filter((stages) => stages !== undefined);
   Object.assign(axes, Object.fromEntries(own), { arch: [architecture.name] });
-  return { ...space, architecture, axes, given: new Set(own.map(([name]) => name)) };
+  return { ...space, architecture, axes, given: terms.given };
 }
 
 export async function readSpace(source: GridSource, question: SearchQuestion): Promise<Space> {
