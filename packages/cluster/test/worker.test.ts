@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { cpuQuota, totalCores } from "../src/launch/processors.ts";
+import { cpuQuota, processorTimeUs, totalCores } from "../src/launch/processors.ts";
 import { isLoopback, parseListen } from "../src/worker/endpoint.ts";
 
 test.each([
@@ -33,4 +33,10 @@ test("cores count once a computer, and containers have no more than their kernel
   expect(totalCores([on("a", 4, "x"), on("a", 4, "x"), on("b", 4, "y")])).toBe(8);
   expect(totalCores([on("a", 4, "x"), on("b", 4, "x")])).toBe(4);
   expect(totalCores([on("a", 0.15, "x"), on("b", 0.15, "x"), on("c", 0.15, "x")])).toBe(0.45);
+});
+
+test("a process's time is what the process itself is told, where Linux says it", () => {
+  const { user, system } = process.cpuUsage();
+  expect(processorTimeUs(process.pid) / (user + system)).toBeCloseTo(Number(process.platform === "linux"), 0);
+  expect(processorTimeUs(undefined)).toBe(0);
 });

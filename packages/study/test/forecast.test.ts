@@ -96,6 +96,22 @@ test("the fit finds costs again from the times that they give", () => {
     expect(unseen(fitCosts(observations))[key] / unseen(truth)[key]).toBeCloseTo(1, 1);
 });
 
+test("the broker's own time gives its costs, which a second core hides from the rate", () => {
+  const { specimen } = work({ bits: 256 });
+  const host = { wakeUs: 20, frameUs: 0.6, byteUs: 1.5e-4 };
+  const truth = { host, broker: { ...host, byteUs: 4e-5 }, crowding: 1.2, coldness: 0.2 };
+  const seats = oneComputer(1, 2);
+  const { load } = specimen.loads(seats, false, 1000, 2000)[0];
+  const replayed = (costs) => replay({ ...load, batches: 16, delayUs: 0 }, costs, seats, 4);
+  const { stepUs, hostUs, brokerUs } = replayed(truth);
+  const errorWith = (measuredUs) => {
+    const costs = fitCosts([{ step: { wallUs: stepUs, hostUs, brokerUs: measuredUs }, replayed }]);
+    return Math.abs(replayed(costs).brokerUs / brokerUs - 1);
+  };
+  expect(errorWith(brokerUs)).toBeLessThan(0.1);
+  expect(errorWith(0)).toBeGreaterThan(0.3);
+});
+
 describe("a forecast", () => {
   const samples = [1, 1024].map((lanes) => ({ lanes, stepUs: 10 * lanes, batchUs: 0 }));
   const calibration = {

@@ -8,6 +8,7 @@ import { newId } from "../host/host.ts";
 import { type EmbeddedBroker, readBrokerCounters } from "../launch/broker.ts";
 import { brokerWords } from "../launch/child.ts";
 import { ClerkThreads } from "../launch/clerk-threads.ts";
+import { processorTimeUs } from "../launch/processors.ts";
 import { prepareKernel } from "../native/prepare.ts";
 import { type SignedReport, subjects } from "../protocol.ts";
 import { Batch, type BatchOptions, type BatchResult, type Cargo, type OrderResult } from "./batch.ts";
@@ -143,6 +144,11 @@ export class Cluster {
       recoveries: [...this.formation.recoveries.entries],
       broker: null,
     };
+  }
+
+  /** The processor time that the embedded broker has taken; 0 where that is unknown. */
+  get brokerTimeUs(): number {
+    return processorTimeUs(this.broker?.pid);
   }
 
   /** Fresh totals, with the broker's own counters at the same moment. */

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { availableParallelism, cpus, hostname } from "node:os";
 import { posix } from "node:path";
 
@@ -36,6 +36,13 @@ export function cpuQuota(read: (path: string) => string = readText): number {
     }
   }
   return least;
+}
+
+/** The processor time that a process's threads have taken so far. Only Linux tells; elsewhere it is 0. */
+export function processorTimeUs(pid: number | undefined): number {
+  const tasks = `/proc/${pid}/task`;
+  const threads = existsSync(tasks) ? readdirSync(tasks) : [];
+  return threads.reduce((us, thread) => us + Number(readText(`${tasks}/${thread}/schedstat`).split(" ")[0]) / 1000, 0);
 }
 
 let here: Processors | undefined;

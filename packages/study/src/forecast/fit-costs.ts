@@ -17,8 +17,9 @@ const SWEEPS = 50;
 const STRIDE = 0.3;
 // Where the trials cannot tell two costs apart, this pull keeps both near the usual ones.
 const PULL = 0.003;
-// The rate is what is predicted. A host's own time only serves to tell its costs from the broker's.
-const HOST_WEIGHT = 0.5;
+// The rate is what is predicted. The host's and the broker's own times only serve to tell their costs apart: with
+// cores to spare, the broker works while the host does, and its costs hardly show in the rate.
+const OWN_WEIGHT = 0.5;
 
 /** The unknowns are logarithms of factors on the usual costs, so none can turn negative. */
 function costsOf(logs: readonly number[]): Costs {
@@ -38,8 +39,12 @@ const dot = (a: readonly number[], b: readonly number[]): number => a.reduce((su
 export function fitCosts(observations: readonly Observation[]): Costs {
   const errorsOf = (logs: readonly number[]): number[] => [
     ...observations.flatMap(({ step, replayed }) => {
-      const { stepUs, hostUs } = replayed(costsOf(logs));
-      return [Math.log(stepUs / step.wallUs), HOST_WEIGHT * Math.log(hostUs / step.hostUs)];
+      const { stepUs, hostUs, brokerUs } = replayed(costsOf(logs));
+      return [
+        Math.log(stepUs / step.wallUs),
+        OWN_WEIGHT * Math.log(hostUs / step.hostUs),
+        step.brokerUs > 0 ? OWN_WEIGHT * Math.log(brokerUs / step.brokerUs) : 0,
+      ];
     }),
     ...logs.map((log) => Math.sqrt(PULL) * log),
   ];

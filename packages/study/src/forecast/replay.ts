@@ -30,6 +30,8 @@ export interface Replayed {
   readonly portUs: number;
   /** What that computer's broker takes of its mean core. */
   readonly brokerCoreUs: number;
+  /** What it takes of all of them. */
+  readonly brokerUs: number;
 }
 
 // These follow the engine and the transport: what a host computes for one batch before its frames
@@ -183,13 +185,15 @@ export function replay(load: ForecastLoad, costs: Costs, seats: Seats, steps: nu
   const busiest = hosts.reduce((a, b) => (b.busyUs > a.busyUs ? b : a));
   const fullest = computers.reduce((a, b) => (b.busyUs > a.busyUs ? b : a));
   const itsBroker = brokers.threads.filter(({ computer }) => computer === fullest);
+  const brokerUs = itsBroker.reduce((sum, { busyUs }) => sum + busyUs, 0) / steps;
   return {
     stepUs: most(hosts, ({ doneUs }) => doneUs),
     hostUs: busiest.busyUs / steps,
     arithmeticUs: busiest.arithmeticUs / steps,
     connectionUs: most(brokers.threads, ({ busyUs }) => busyUs),
     coreUs: fullest.busyUs / fullest.places / steps,
-    brokerCoreUs: itsBroker.reduce((sum, { busyUs }) => sum + busyUs, 0) / fullest.places / steps,
+    brokerCoreUs: brokerUs / fullest.places,
+    brokerUs,
     portUs: most(computers, ({ inbound, outbound }) => Math.max(inbound.busyUs, outbound.busyUs)),
   };
 }

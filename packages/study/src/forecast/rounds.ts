@@ -49,7 +49,10 @@ export class Rounds {
       ? { ...calibration, host: { ...calibration.host, wakeUs: 0 }, broker: free, coldness: 0 }
       : calibration;
     const direct = transport === "hybrid" || (inMemory && delayUs === 0);
-    const step = { stepUs: 0, hostUs: 0, arithmeticUs: 0, connectionUs: 0, coreUs: 0, portUs: 0, brokerCoreUs: 0 };
+    const step = {
+      ...{ stepUs: 0, hostUs: 0, arithmeticUs: 0, connectionUs: 0 },
+      ...{ coreUs: 0, portUs: 0, brokerCoreUs: 0, brokerUs: 0 },
+    };
     let stateBytes = 0;
     for (const { share, load } of specimen.loads(seats, direct, lanes, stepUs)) {
       const frames = batches * load.plan.subscribers.reduce((sum, { length }) => sum + length, 1);

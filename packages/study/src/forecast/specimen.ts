@@ -24,6 +24,8 @@ export interface Timed {
   readonly wallUs: number;
   /** Of the busiest host. */
   readonly hostUs: number;
+  /** The broker's processor time; 0 if it was not measured. */
+  readonly brokerUs: number;
 }
 
 /** A machine with its work: something to time on a real cluster, and to replay on a simulated one. */
@@ -95,12 +97,14 @@ export class Specimen {
       (await cluster.measure()).hosts.map(({ counters }) => counters.activeMs);
     await cluster.prepare(this.loaded.machine);
     const before = await activeMs();
+    const brokerBeforeUs = cluster.brokerTimeUs;
     const startMs = performance.now();
     await Promise.all(
       Array.from({ length: batches }, () => cluster.run(this.loaded, sample, { inFlight: this.inFlight })),
     );
     const wallUs = coreUsSince(startMs);
-    return { wallUs, hostUs: coreUs(Math.max(...(await activeMs()).map((ms, i) => ms - before[i]))) };
+    const brokerUs = Math.max(0, cluster.brokerTimeUs - brokerBeforeUs);
+    return { wallUs, brokerUs, hostUs: coreUs(Math.max(...(await activeMs()).map((ms, i) => ms - before[i]))) };
   }
 
   /** One for each phase, with its share of the steps. `stepUs` is the arithmetic of a mean step on one host. */

@@ -79,7 +79,7 @@ export async function timeTrial(
   // Noise must not make a step free.
   const perStep = (key: keyof Timed): number =>
     Math.max(middle(long, key) - middle(short, key), middle(long, key) / 10) / steps;
-  const step = { wallUs: perStep("wallUs"), hostUs: perStep("hostUs") };
+  const step = { wallUs: perStep("wallUs"), hostUs: perStep("hostUs"), brokerUs: perStep("brokerUs") };
   const batchUs = Math.max(0, middle(short, "wallUs") - step.wallUs);
   const warmUs = early.reduce((sum, [count]) => sum + batchUs + count * step.wallUs, 0);
   return {
