@@ -56,6 +56,8 @@ describe("yao-254", () => {
         .filter((power) => row.every((constant) => constant % power === 0n))
         .map((power) => row.map((constant) => (constant / power).toString(2).replace("-", "").length));
     };
+    // From b, for 2^33 − 25, the paper drops 9 zeros, which leaves 25 bits of a 34-bit constant, not its 24. With the sign
+    // that needs 26, so Systole drops 10. From a, for 2^33 + 9, it drops 10 bits, but two constants have only 9 low zeros.
     for (const [found, published] of [
       [lengthsByShift(b, a[6]), PUBLISHED.fromB[6]],
       [lengthsByShift(a, b[5]), PUBLISHED.fromA[5]],

@@ -128,16 +128,21 @@ export class Scheduler {
         const following = Math.ceil((count - from.index - size) / lanes);
         await this.start(new SeededRange(stress, seeder, from, size), target, following);
         if (from.index + size === count) return;
+        await this.beforeReading();
         from = seeder.skip(from, size);
       }
     }
   }
 
+  /** In one thread, reading ahead would only take its time from the batch, and be counted as part of it. */
+  private async beforeReading(): Promise<void> {
+    if (this.most.oneThread) await this.vacancy();
+  }
+
   /** Call between two windows. */
   private async catchUp(): Promise<void> {
     const { progress, results, running, most } = this;
-    // In one thread, reading ahead would only take its time from the batch, and be counted as part of it.
-    if (most.oneThread) await this.vacancy();
+    await this.beforeReading();
     await results.flush();
     // One slow batch must not let finished results pile up behind it.
     const shared = most.emulating > batchesInFlight(this.session.settings);

@@ -1,3 +1,9 @@
+// Why one pass is not enough. Let U = D/2^h. The estimate's floor is low by less than 3/2, and the stored multiple of M
+// is below U by less than M. So 0 ≤ Z < 1.5·U + (X/U)·M, which is at best about 2.5·√(X·M). For X = A² that exceeds A,
+// whatever h and N are.
+//
+// Each further pass has its own h and weights. Later ones have 2^h > M, which the thesis does not allow. They stay
+// cheap by keeping only the low bits of the core that their small Mag(X) can have, and need no table rows for Mag(X) < 1.
 import { type Base, createBase, fromResidues, toResidues } from "../base.ts";
 import { InputError, invariant } from "../errors.ts";
 import { bitLength } from "../modular.ts";

@@ -64,7 +64,8 @@ export class Computer {
   private pace(running: number): number {
     const { cores, sharers } = this.seats;
     const wanted = running * sharers;
-    const othersBusy = cores > 1 ? Math.min(1, (wanted - 1) / (cores - 1)) : 0;
+    // Under a quota, each slice of time starts on caches that others have used.
+    const othersBusy = cores > 1 ? Math.min(1, (wanted - 1) / (cores - 1)) : Number(cores < 1);
     return (1 + (this.crowding - 1) * othersBusy) * Math.max(1, wanted / cores);
   }
 

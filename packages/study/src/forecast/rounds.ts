@@ -40,8 +40,7 @@ export class Rounds {
 
   private replay(seats: Seats, transport: Arrangement["transport"], lanes: number, batches: number): Round {
     const { specimen, calibration, delayUs } = this;
-    // Under a quota, each slice of time starts on caches that others have used. Messages have little to lose there.
-    const stepUs = arithmeticAt(calibration.arithmetic, lanes).stepUs * (seats.cores < 1 ? calibration.crowding : 1);
+    const { stepUs } = arithmeticAt(calibration.arithmetic, lanes);
     const inMemory = transport === "memory";
     // In one thread, no socket lies between the hosts.
     const free = { wakeUs: 0, frameUs: 0, byteUs: 0 };
