@@ -139,8 +139,8 @@ export function routingPlan(
   const [, size, pack, speed] = ECP5_PART.exec(part) ?? [];
   invariant(size, "an ECP5's part was checked");
   const pins = Object.entries(PINS[pack] ?? {}).map(([port, site]) => `LOCATE COMP "${port}" SITE "${site}";\n`);
-  // The default placer scatters a full core's DSPs, and routing then takes hours. The static one makes wires a quarter
-  // shorter, but it came with version 0.7, and needs its pins fixed.
+  // After the default placer, a full core takes an hour or more to route. The static one makes its wires a quarter
+  // shorter, but came with version 0.7, and needs the pins fixed.
   const isStatic = pins.length > 0 && !/nextpnr 0\.[0-6]\b/.test(versions);
   const command: ToolCommand = [
     "nextpnr-ecp5",
